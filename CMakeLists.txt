@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.22)
+project(phstudy VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Passive port-Hamiltonian models from frequency-response data")
+
+option(PHSTUDY_TESTS "Build the tests" ON)
+option(PHSTUDY_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+include(cmake/dependencies.cmake)
+include(cmake/layers.cmake)
+
+if(PHSTUDY_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

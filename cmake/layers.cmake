@@ -1,0 +1,43 @@
+# The library holds the mathematics; the pipeline adds files, studies and reports; the program adds the commands.
+
+add_library(phstudy_options INTERFACE)
+target_compile_options(phstudy_options INTERFACE -Wall -Wextra -Wshadow -Wpedantic
+                       $<$<BOOL:${PHSTUDY_WERROR}>:-Werror>)
+# Limited-range complex arithmetic lets the compiler inline products; values are scaled to about 1.
+target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+target_compile_definitions(phstudy_options INTERFACE PHSTUDY_VERSION="${PROJECT_VERSION}")
+
+function(phstudy_sources result)
+  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1/*.cpp" OUTPUT_VARIABLE patterns)
+  file(GLOB_RECURSE found CONFIGURE_DEPENDS ${patterns})
+  set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+function(phstudy_configure target)
+  target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:phstudy_options>)
+  target_precompile_headers(${target} PRIVATE <Eigen/Core> <fmt/format.h> <algorithm> <chrono> <filesystem>
+                            <functional> <map> <optional> <string> <variant> <vector> ${ARGN})
+endfunction()
+
+phstudy_sources(library_sources src/parallel src/linalg src/model src/identify)
+add_library(phstudy_library STATIC ${library_sources})
+target_include_directories(phstudy_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
+target_compile_features(phstudy_library PUBLIC cxx_std_20)
+target_link_libraries(phstudy_library PUBLIC Eigen3::Eigen MPI::MPI_CXX fmt::fmt
+                      PRIVATE ${SCALAPACK_LIBRARY} LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
+phstudy_configure(phstudy_library)
+
+phstudy_sources(pipeline_sources src/generate src/io src/study src/report)
+if(pipeline_sources)
+  add_library(phstudy_pipeline STATIC ${pipeline_sources})
+  target_link_libraries(phstudy_pipeline PUBLIC phstudy_library HDF5::HDF5 yaml-cpp nlohmann_json::nlohmann_json
+                        PkgConfig::MATIO PkgConfig::XXHASH ZLIB::ZLIB Threads::Threads)
+  phstudy_configure(phstudy_pipeline)
+endif()
+
+phstudy_sources(program_sources src/cli)
+if(program_sources)
+  add_executable(phstudy ${program_sources})
+  target_link_libraries(phstudy PRIVATE phstudy_pipeline CLI11::CLI11)
+  phstudy_configure(phstudy <CLI/CLI.hpp>)
+endif()
