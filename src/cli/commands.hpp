@@ -1,0 +1,28 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <functional>
+
+namespace phstudy {
+
+enum class ExitCode {
+  success = 0,
+  /// The study ran and some case has no model.
+  some_failed = 1,
+  /// The command line, study file or output place is unusable and nothing ran.
+  unusable = 2,
+  /// Stopped early; the same command goes on from there.
+  resumable = 75,
+};
+
+/// A subcommand. An exception from `action` is printed once and ends the program with ExitCode::unusable.
+struct Command {
+  CLI::App* options = nullptr;
+  std::function<ExitCode()> action;
+  /// Under a launcher, a parallel command runs on every rank with MPI started; any other on the first alone.
+  bool parallel = false;
+};
+
+// Each adds its subcommand to `app`, and is listed in main.cpp.
+
+}  // namespace phstudy

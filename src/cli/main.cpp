@@ -1,0 +1,74 @@
+#include <fmt/format.h>
+#include <hdf5.h>
+
+#include <csignal>
+#include <optional>
+#include <vector>
+
+#include "cli/commands.hpp"
+#include "parallel/mpi_session.hpp"
+#include "parallel/stop_signals.hpp"
+
+namespace phstudy {
+namespace {
+
+std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
+  std::vector<Command> commands;
+  return commands;
+}
+
+ExitCode execute(const Command& command, bool speaks) {
+  std::optional<MpiSession> mpi;
+  try {
+    if (!command.parallel) return speaks ? command.action() : ExitCode::success;
+    catch_stop_signals();
+    mpi.emplace();
+    return command.action();
+  } catch (const std::bad_alloc&) {
+    if (speaks) fmt::print(stderr, "phstudy: error: out of memory\n");
+  } catch (const std::exception& error) {
+    if (speaks) fmt::print(stderr, "phstudy: error: {}\n", error.what());
+  }
+  return ExitCode::unusable;
+}
+
+ExitCode run_program(int argc, char** argv) {
+  // Under a launcher every rank sees the same command line, and one report of a mistake is enough.
+  const bool speaks = launcher_rank().value_or(0) == 0;
+  CLI::App app("Passive port-Hamiltonian models from frequency-response data.", "phstudy");
+  app.set_version_flag("--version", "phstudy " PHSTUDY_VERSION);
+  app.require_subcommand(0, 1);
+  app.footer(
+      "Exit status: 0 every case has a model; 1 some case has none; 2 nothing ran;\n"
+      "75 stopped early, and the same command resumes.");
+  const std::vector<Command> commands = add_commands(app);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    if (speaks) app.exit(error);
+    // A launcher ends all ranks at the first failure, so only the rank that explains it may fail.
+    return error.get_exit_code() == 0 || !speaks ? ExitCode::success : ExitCode::unusable;
+  }
+  for (const Command& command : commands) {
+    if (command.options->parsed()) return execute(command, speaks);
+  }
+  if (!speaks) return ExitCode::success;
+  fmt::print(stderr, "{}", app.help());
+  return ExitCode::unusable;
+}
+
+}  // namespace
+}  // namespace phstudy
+
+int main(int argc, char** argv) {
+  // HDF5's exit handler crashes on a file whose closing failed, as it does on a full disk.
+  H5dont_atexit();
+  // Past a file-size limit, a write then fails like any other instead of killing the process.
+  std::signal(SIGXFSZ, SIG_IGN);
+  try {
+    return static_cast<int>(phstudy::run_program(argc, argv));
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "phstudy: error: %s\n", error.what());
+    return static_cast<int>(phstudy::ExitCode::unusable);
+  }
+}
