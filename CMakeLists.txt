@@ -2,13 +2,16 @@ cmake_minimum_required(VERSION 3.22)
 project(phstudy VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "Passive port-Hamiltonian models from frequency-response data")
 
-option(PHSTUDY_TESTS "Build the tests" ON)
+option(PHSTUDY_NATIVE "Use every instruction of this processor; the program may not run on others" OFF)
+option(PHSTUDY_UNITY "Compile each folder as one file: quickest from scratch, slowest after an edit" OFF)
 option(PHSTUDY_WERROR "Treat warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# The build type "Sanitize" keeps assertions and stops at the first finding.
+set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -18,6 +21,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
+include(cmake/loopback.cmake)
 
 if(PHSTUDY_TESTS)
   enable_testing()

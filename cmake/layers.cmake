@@ -7,16 +7,29 @@ target_compile_options(phstudy_options INTERFACE -Wall -Wextra -Wshadow -Wpedant
 target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 target_compile_definitions(phstudy_options INTERFACE PHSTUDY_VERSION="${PROJECT_VERSION}")
 
+# Sources that the build writes itself.
+add_custom_target(generated_sources)
+
+# The sources in the given folders. Each folder is one file of a unity build.
 function(phstudy_sources result)
-  list(TRANSFORM ARGN REPLACE "(.+)" "${PROJECT_SOURCE_DIR}/\\1/*.cpp" OUTPUT_VARIABLE patterns)
-  file(GLOB_RECURSE found CONFIGURE_DEPENDS ${patterns})
-  set(${result} ${found} PARENT_SCOPE)
+  set(sources "")
+  foreach(folder IN LISTS ARGN)
+    file(GLOB_RECURSE found CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${folder}/*.cpp)
+    string(MAKE_C_IDENTIFIER ${folder} group)
+    set_source_files_properties(${found} PROPERTIES UNITY_GROUP ${group})
+    list(APPEND sources ${found})
+  endforeach()
+  set(${result} ${sources} PARENT_SCOPE)
 endfunction()
 
 function(phstudy_configure target)
   target_link_libraries(${target} PRIVATE $<BUILD_INTERFACE:phstudy_options>)
-  target_precompile_headers(${target} PRIVATE <Eigen/Core> <fmt/format.h> <algorithm> <chrono> <filesystem>
-                            <functional> <map> <optional> <string> <variant> <vector> ${ARGN})
+  if(PHSTUDY_UNITY)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  else()
+    target_precompile_headers(${target} PRIVATE <Eigen/Core> <fmt/format.h> <algorithm> <chrono> <filesystem>
+                              <functional> <map> <optional> <string> <variant> <vector> ${ARGN})
+  endif()
 endfunction()
 
 phstudy_sources(library_sources src/parallel src/linalg src/model src/identify)
@@ -26,11 +39,15 @@ target_compile_features(phstudy_library PUBLIC cxx_std_20)
 target_link_libraries(phstudy_library PUBLIC Eigen3::Eigen MPI::MPI_CXX fmt::fmt
                       PRIVATE ${SCALAPACK_LIBRARY} LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
 phstudy_configure(phstudy_library)
+if(PHSTUDY_NATIVE)
+  # Public, because Eigen's alignment follows the instruction set and must agree with the caller's.
+  target_compile_options(phstudy_library PUBLIC -march=native)
+endif()
 
 phstudy_sources(pipeline_sources src/generate src/io src/study src/report)
 if(pipeline_sources)
   add_library(phstudy_pipeline STATIC ${pipeline_sources})
-  target_link_libraries(phstudy_pipeline PUBLIC phstudy_library HDF5::HDF5 yaml-cpp nlohmann_json::nlohmann_json
+  target_link_libraries(phstudy_pipeline PUBLIC phstudy_library HDF5::HDF5 ${yaml_target} nlohmann_json::nlohmann_json
                         PkgConfig::MATIO PkgConfig::XXHASH ZLIB::ZLIB Threads::Threads)
   phstudy_configure(phstudy_pipeline)
 endif()

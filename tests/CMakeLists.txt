@@ -1,10 +1,6 @@
-find_package(GTest REQUIRED)
-
-# Open MPI's settings for tests: any user, more ranks than cores, shared memory and loopback only.
-set(test_environment
-    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-    OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_oob_tcp_if_include=lo
-    OMPI_MCA_btl_vader_single_copy_mechanism=none OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1)
+set(reports ${PROJECT_BINARY_DIR}/test-reports)
+set(test_environment OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=1 UBSAN_OPTIONS=print_stacktrace=1)
+add_custom_target(unit_tests DEPENDS loopback)
 
 phstudy_sources(support_sources tests/support)
 add_library(test_support OBJECT ${support_sources})
@@ -22,12 +18,15 @@ function(phstudy_test_folder folder library)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_support ${library})
   phstudy_configure(test_${folder} <gmock/gmock.h>)
-  add_test(NAME ${folder} COMMAND test_${folder})
+  add_dependencies(unit_tests test_${folder})
+  add_test(NAME ${folder} COMMAND ${on_loopback} $<TARGET_FILE:test_${folder}>
+                                  --gtest_output=xml:${reports}/${folder}.xml)
   set_tests_properties(${folder} PROPERTIES TIMEOUT 600 ENVIRONMENT "${test_environment}" LABELS unit)
   if("ON_GRID" IN_LIST ARGN)
     foreach(ranks 2 3 4)
       add_test(NAME ${folder}_on_${ranks}_ranks
-               COMMAND ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${folder}> --gtest_filter=*OnGrid.*)
+               COMMAND ${on_loopback} ${MPIEXEC_EXECUTABLE} -n ${ranks} $<TARGET_FILE:test_${folder}>
+                       --gtest_filter=*OnGrid.*)
       set_tests_properties(${folder}_on_${ranks}_ranks PROPERTIES TIMEOUT 300 PROCESSORS 2
                            ENVIRONMENT "${test_environment}" LABELS mpi)
     endforeach()
@@ -42,3 +41,27 @@ phstudy_test_folder(generate phstudy_pipeline)
 phstudy_test_folder(io phstudy_pipeline)
 phstudy_test_folder(study phstudy_pipeline)
 phstudy_test_folder(report phstudy_pipeline)
+
+# The end-to-end tests: one entry for each pytest file. Debian's modules belong to /usr/bin/python3.
+set(python "")
+foreach(candidate /usr/bin/python3 python3)
+  execute_process(COMMAND ${candidate} -c "import pytest, numpy, scipy, h5py" RESULT_VARIABLE failed ERROR_QUIET)
+  if(NOT python AND NOT failed)
+    set(python ${candidate})
+  endif()
+endforeach()
+
+file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py system/*_test.py)
+foreach(file IN LISTS system_tests)
+  get_filename_component(stem ${file} NAME_WE)
+  string(REGEX REPLACE "^test_|_test$" "" stem ${stem})
+  set(name system_${stem})
+  if(python)
+    add_test(NAME ${name} COMMAND ${python} -m pytest -q ${file} --junitxml=${reports}/${name}.xml)
+  else()
+    add_test(NAME ${name} COMMAND ${CMAKE_COMMAND} -E echo "Needs Python with pytest, NumPy, SciPy and h5py")
+    set_tests_properties(${name} PROPERTIES SKIP_REGULAR_EXPRESSION "Needs Python")
+  endif()
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 LABELS system
+                       ENVIRONMENT "${test_environment};PHSTUDY=${PROJECT_BINARY_DIR}/bin/phstudy")
+endforeach()

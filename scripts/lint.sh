@@ -1,0 +1,62 @@
+#!/usr/bin/env bash
+# Usage: scripts/lint.sh [--quick] [FOLDER...]
+# Checks the given folders (such as src/io tests/io; default: all) with clang-format, shellcheck, ruff and mypy,
+# the order of the layers and, unless --quick, clang-tidy on one unity file a folder.
+set -euo pipefail
+# shellcheck source=scripts/common.sh
+source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
+cd "$root"
+
+quick=false
+if [[ ${1:-} == --quick ]]; then quick=true && shift; fi
+folders=("${@%/}")
+((${#folders[@]} > 0)) || folders=(.)
+for folder in "${folders[@]}"; do
+  [[ -d $folder ]] || { say "$folder is not a folder of the checkout" && exit 2; }
+done
+
+install_packages build test lint
+venv=$build/lint/venv
+make_venv "$venv" scripts/lint-requirements.txt
+
+status=0
+
+# files REGEX: the project's files in the chosen folders whose paths match, separated by NUL.
+files() {
+  git ls-files -z --cached --others --exclude-standard -- "${folders[@]}" | { grep -zE "$1" || true; }
+}
+
+# check REGEX COMMAND...
+check() {
+  local pattern=$1
+  shift
+  files "$pattern" | xargs -0 --no-run-if-empty "$@" || status=1
+}
+
+check '\.(c|cpp|hpp|js)$' clang-format --dry-run --Werror
+check '\.(sh|sh\.in|sbatch)$|^\.ci/run$' shellcheck --external-sources
+check '\.py$' "$venv/bin/ruff" check --quiet
+check '\.py$' "$venv/bin/ruff" format --check --quiet
+check '^(scripts|benchmarks|slurm)/.*\.py$' "$venv/bin/mypy" --no-error-summary --cache-dir "$build/lint/mypy"
+
+# A layer includes only those before it.
+later="linalg|model|identify|generate|io|study|report|cli"
+for layer in parallel linalg model identify generate io study report; do
+  if grep -rnsE "^#include \"($later)/" "src/$layer"; then
+    say "src/$layer includes a later layer"
+    status=1
+  fi
+  later=${later#*|}
+done
+
+if ! $quick; then
+  CC=clang CXX=clang++ configure "$build/lint/tidy" -DPHSTUDY_UNITY=ON -DPHSTUDY_TESTS=ON
+  # Generated sources must exist before they can be parsed.
+  compile "$build/lint/tidy" --target generated_sources >/dev/null
+  files '^(src|tests)/[^/]+/.*\.cpp$' | cut -z -d/ -f1,2 --output-delimiter=_ | sort -zu |
+    xargs -0 -I{} find "$build/lint/tidy" -name 'unity_{}_cxx.cxx' -print0 |
+    xargs -0 --no-run-if-empty -n 1 -P "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" \
+      clang-tidy --quiet --config-file=.clang-tidy -p "$build/lint/tidy" 2> >(grep -v 'warnings generated' >&2) ||
+    status=1
+fi
+exit "$status"
