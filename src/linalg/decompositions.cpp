@@ -1,0 +1,155 @@
+#include "linalg/decompositions.hpp"
+
+#include "linalg/lapack.hpp"
+#include "linalg/workspace.hpp"
+
+namespace phstudy {
+namespace {
+
+using fortran::leading;
+using fortran::narrow;
+using fortran::with_workspace;
+
+/// Compares a factorisation with its matrix on one fixed vector, so that no copy of the matrix is kept.
+class ResidualProbe {
+ public:
+  ResidualProbe(const GridMatrix& A, const char* name)
+      : grid_(A.grid()), name_(name), norm_(A.norm()), vector_(A.columns(), 1) {
+    if (!std::isfinite(norm_)) throw NumericalError(fmt::format("the {} met NaN or infinity", name_));
+    for (Index i = 0; i < vector_.rows(); ++i) vector_(i) = std::cos(static_cast<double>(i * i));
+    image_ = A.times(Op::plain, vector_);
+  }
+
+  [[nodiscard]] const Matrix& vector() const { return vector_; }
+
+  void check(const Matrix& image, int info) const {
+    const bool small = (image - image_).norm() <= 1e-11 * norm_ * vector_.norm();
+    if (grid_.ranks().any(info != 0 || !small)) {
+      throw NumericalError(fmt::format("the {} did not converge (INFO = {})", name_, info));
+    }
+  }
+
+ private:
+  const Grid& grid_;
+  const char* name_;
+  double norm_;
+  Matrix vector_, image_;
+};
+
+int lapack_schur(SchurForm& form) {
+  Matrix &T = form.T.local(), &U = form.U.local();
+  Vector real(T.rows()), imaginary(T.rows());
+  int selected = 0;
+  return with_workspace([&](double* work, int length, int& info) {
+    fortran::dgees_("V", "N", nullptr, narrow(T.rows()), T.data(), leading(T), selected, real.data(),
+                    imaginary.data(), U.data(), leading(U), work, length, nullptr, info);
+  });
+}
+
+/// pdhseqr can leave a 2 x 2 block with real eigenvalues or an unequal diagonal, which LAPACK refuses.
+void standardise_blocks(SchurForm& form) {
+  const Vector below = form.T.diagonal(-1), middle = form.T.diagonal(), above = form.T.diagonal(1);
+  for (Index k = 0; k < below.size(); ++k) {
+    if (below[k] == 0.0 || (middle[k] == middle[k + 1] && below[k] * above[k] < 0.0)) continue;
+    Matrix block{{middle[k], above[k]}, {below[k], middle[k + 1]}};
+    std::array<double, 4> eigenvalues{};
+    double cosine = 1.0, sine = 0.0;
+    fortran::dlanv2_(block(0, 0), block(0, 1), block(1, 0), block(1, 1), eigenvalues[0], eigenvalues[1],
+                     eigenvalues[2], eigenvalues[3], cosine, sine);
+    transform_window(form, k, block, Matrix{{cosine, -sine}, {sine, cosine}});
+  }
+}
+
+int scalapack_schur(SchurForm& form) {
+  const int n = narrow(form.T.rows());
+  const auto layout = form.T.descriptor();
+  double *T = form.T.local().data(), *U = form.U.local().data();
+  const auto clear_below_subdiagonal = [&] {
+    form.T.for_each([](Index i, Index j, double& entry) { entry = i > j + 1 ? 0.0 : entry; });
+  };
+  const Communicator& ranks = form.T.grid().ranks();
+
+  Vector tau = Vector::Zero(n + form.T.grid().block_size());
+  form.U.add_to_diagonal(Vector::Ones(n));
+  int status = with_workspace([&](double* work, int length, int& info) {
+    fortran::pdgehrd_(n, 1, n, T, 1, 1, layout.data(), tau.data(), work, length, info);
+  });
+  if (ranks.any(status != 0)) return status;
+  status = with_workspace([&](double* work, int length, int& info) {
+    fortran::pdormhr_("L", "N", n, n, 1, n, T, 1, 1, layout.data(), tau.data(), U, 1, 1, layout.data(), work,
+                      length, info);
+  });
+  if (ranks.any(status != 0)) return status;
+  clear_below_subdiagonal();
+
+  // The query reads IWORK(1) before setting it, and the pdtrord query within it writes IWORK(1:N).
+  // Its answer leaves out what the nested deflation windows need, and they overrun it unchecked.
+  const Index spare = 2 * form.T.local().size() + 32 * (Index{n} + 1024);
+  std::vector<int> integers(n + 1, 0);
+  Vector real = Vector::Zero(n), imaginary = Vector::Zero(n);
+  status = with_workspace(
+      [&](double* work, int length, int& info) {
+        if (length >= 0) integers.assign(integers[0] + 16 * (Index{n} + 1024), 0);
+        fortran::pdhseqr_("S", "V", n, 1, n, T, layout.data(), real.data(), imaginary.data(), U,
+                          layout.data(), work, length, integers.data(),
+                          length < 0 ? -1 : narrow(std::ssize(integers)), info);
+      },
+      spare);
+  if (ranks.any(status != 0)) return status;
+  clear_below_subdiagonal();
+  standardise_blocks(form);
+  return 0;
+}
+
+}  // namespace
+
+Svd svd(GridMatrix A) {
+  const Grid& grid = A.grid();
+  const Index size = std::min(A.rows(), A.columns());
+  Svd result{GridMatrix(grid, A.rows(), size), GridMatrix(grid, size, A.columns()), Vector::Zero(size)};
+  if (size == 0) return result;
+  const ResidualProbe probe(A, "SVD");
+  const int m = narrow(A.rows()), n = narrow(A.columns());
+  Matrix &U = result.U.local(), &Vt = result.Vt.local();
+  std::vector<int> integers(8 * size);
+  const int status = with_workspace([&](double* work, int length, int& info) {
+    if (grid.is_single()) {
+      fortran::dgesdd_("S", m, n, A.local().data(), leading(A.local()), result.values.data(), U.data(),
+                       leading(U), Vt.data(), leading(Vt), work, length, integers.data(), info);
+    } else {
+      fortran::pdgesvd_("V", "V", m, n, A.local().data(), 1, 1, A.descriptor().data(), result.values.data(),
+                        U.data(), 1, 1, result.U.descriptor().data(), Vt.data(), 1, 1,
+                        result.Vt.descriptor().data(), work, length, info);
+    }
+  });
+  grid.ranks().broadcast(doubles_of(result.values));
+  const Matrix inner = result.values.asDiagonal() * result.Vt.times(Op::plain, probe.vector());
+  probe.check(result.U.times(Op::plain, inner), status);
+  return result;
+}
+
+SchurForm schur(GridMatrix A) {
+  const Grid& grid = A.grid();
+  const Index n = A.rows();
+  const ResidualProbe probe(A, "Schur decomposition");
+  SchurForm form{std::move(A), GridMatrix(grid, n, n), {}};
+  if (n == 0) return form;
+  const int status = grid.is_single() ? lapack_schur(form) : scalapack_schur(form);
+  const Matrix inner = form.T.times(Op::plain, form.U.times(Op::transposed, probe.vector()));
+  probe.check(form.U.times(Op::plain, inner), status);
+  form.eigenvalues = schur_eigenvalues(form.T);
+  return form;
+}
+
+ComplexVector schur_eigenvalues(const GridMatrix& T) {
+  const Vector below = T.diagonal(-1), above = T.diagonal(1);
+  ComplexVector eigenvalues = T.diagonal();
+  for (Index k = 0; k < below.size(); ++k) {
+    if (below[k] == 0.0) continue;
+    eigenvalues[k].imag(std::sqrt(std::abs(below[k])) * std::sqrt(std::abs(above[k])));
+    eigenvalues[k + 1] = std::conj(eigenvalues[k]);
+  }
+  return eigenvalues;
+}
+
+}  // namespace phstudy

@@ -1,0 +1,34 @@
+// The SVD and the real Schur form on a grid. All calls are collective. They check a residual whatever INFO
+// says, and throw NumericalError on every rank if it is large.
+#pragma once
+
+#include "linalg/grid_matrix.hpp"
+
+namespace phstudy {
+
+/// A = U diag(values) Vt, economy size, values descending.
+struct Svd {
+  GridMatrix U, Vt;
+  Vector values;
+};
+
+Svd svd(GridMatrix A);
+
+/// A = U T U^T with T quasi-triangular. Eigenvalues follow T's diagonal; a pair has its Im > 0 first.
+struct SchurForm {
+  GridMatrix T, U;
+  ComplexVector eigenvalues;
+};
+
+SchurForm schur(GridMatrix A);
+
+/// Moves the eigenvalues in the right half-plane to the top of T.
+void move_unstable_first(SchurForm& form);
+
+/// The eigenvalues of a quasi-triangular T in standard form.
+ComplexVector schur_eigenvalues(const GridMatrix& T);
+
+/// Applies the orthogonal Q to the rows and columns from `first` on, given Q^T T Q on that diagonal block.
+void transform_window(SchurForm& form, Index first, const Matrix& block, const Matrix& Q);
+
+}  // namespace phstudy

@@ -1,0 +1,58 @@
+// Matrices that one rank holds whole. Products go through the BLAS, which picks its vector code at run time.
+#pragma once
+
+#include "linalg/types.hpp"
+
+namespace phstudy {
+
+/// For complex matrices, `transposed` also conjugates.
+enum class Op { plain, transposed };
+
+inline const char* flag_of(Op op) { return op == Op::plain ? "N" : "C"; }
+
+using MatrixView = Eigen::Ref<const Matrix>;
+using ComplexMatrixView = Eigen::Ref<const ComplexMatrix>;
+
+/// C = alpha op(A) op(B) + beta C.
+void multiply(double alpha, const MatrixView& A, Op op_A, const MatrixView& B, Op op_B, double beta,
+              Eigen::Ref<Matrix> C);
+Matrix product(const MatrixView& A, Op op_A, const MatrixView& B, Op op_B = Op::plain);
+ComplexMatrix complex_product(const ComplexMatrixView& A, Op op_A, const ComplexMatrixView& B,
+                              Op op_B = Op::plain);
+
+/// A complex matrix as the real one whose rows alternate between real and imaginary parts.
+inline Eigen::Map<Matrix> interleaved(ComplexMatrix& A) {
+  return {reinterpret_cast<double*>(A.data()), 2 * A.rows(), A.cols()};
+}
+inline Eigen::Map<const Matrix> interleaved(const ComplexMatrix& A) {
+  return {reinterpret_cast<const double*>(A.data()), 2 * A.rows(), A.cols()};
+}
+
+/// A^-1 B. Throws NumericalError if A is exactly singular.
+Matrix solve(Matrix A, Matrix B);
+/// The least-squares solution of A X = B with the least norm.
+Matrix least_squares(Matrix A, const Matrix& B);
+
+/// Eigenvalues ascend.
+struct SymmetricEigen {
+  Vector values;
+  Matrix vectors;
+};
+SymmetricEigen symmetric_eigen(Matrix A);
+
+/// Eigenvalues ascend.
+struct HermitianEigen {
+  Vector values;
+  ComplexMatrix vectors;
+};
+HermitianEigen hermitian_eigen(const ComplexMatrix& A);
+Vector hermitian_eigenvalues(const ComplexMatrix& A);
+double largest_singular_value(const ComplexMatrixView& A);
+
+/// The eigenvectors of a real Schur form T, as an upper triangular matrix. A complex pair takes two
+/// columns: the real and the imaginary part of the vector whose eigenvalue has Im > 0.
+Matrix schur_eigenvectors(const Matrix& T);
+/// B = U^-1 B for an upper triangular U.
+void solve_upper(const Matrix& U, Matrix& B);
+
+}  // namespace phstudy
