@@ -24,5 +24,6 @@ struct Command {
 };
 
 // Each adds its subcommand to `app`, and is listed in main.cpp.
+Command add_import_command(CLI::App& app);
 
 }  // namespace phstudy

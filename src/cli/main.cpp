@@ -14,6 +14,7 @@ namespace {
 
 std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
   std::vector<Command> commands;
+  commands.push_back(add_import_command(app));
   return commands;
 }
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "io/input_options.hpp"
 #include "io/limits.hpp"
 #include "io/samples.hpp"
 #include "io/text.hpp"
@@ -42,9 +43,7 @@ Vector read_real_values(const hdf5::Dataset& dataset) {
 Parameter read_parameter_kind(const hdf5::Group& device) {
   if (!device.has_attribute("parameter")) device.fail("the attribute 'parameter' (S, Z or Y) is missing");
   const std::string text = device.string_attribute("parameter");
-  for (const Parameter parameter : {Parameter::S, Parameter::Z, Parameter::Y}) {
-    if (lowercase(trimmed(text)) == lowercase(name_of(parameter))) return parameter;
-  }
+  if (const auto parameter = parameter_named(trimmed(text))) return *parameter;
   device.fail(fmt::format("the attribute 'parameter' is {}; it must be S, Z or Y", quote(text)));
 }
 
@@ -239,9 +238,19 @@ void DeviceFileWriter::add(const Device& device) {
   }
 }
 
+void DeviceFileWriter::mark(std::string_view command) { file_.set_attribute("command", command); }
+
 void DeviceFileWriter::commit() {
   file_.close();
   place_.commit();
+}
+
+bool is_marked_device_file(const std::filesystem::path& path, std::string_view command) {
+  try {
+    return is_device_file(path) && hdf5::File::open(path).string_attribute("command") == command;
+  } catch (const hdf5::Error&) {
+    return false;
+  }
 }
 
 bool is_device_file(const std::filesystem::path& path) {

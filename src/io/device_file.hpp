@@ -34,6 +34,8 @@ class DeviceFileWriter {
 
   /// Throws if the device is not valid, or its name is unusable or taken.
   void add(const Device& device);
+  /// Notes in the root attribute `command` which command wrote the file, so that it may replace it later.
+  void mark(std::string_view command);
   void commit();
 
  private:
@@ -41,6 +43,9 @@ class DeviceFileWriter {
   hdf5::File file_;
   hdf5::Group devices_;
 };
+
+/// Whether `path` is a device file with this mark.
+bool is_marked_device_file(const std::filesystem::path& path, std::string_view command);
 
 /// Whether `path` is an HDF5 file that holds /devices and nothing else.
 bool is_device_file(const std::filesystem::path& path);

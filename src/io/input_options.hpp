@@ -62,4 +62,12 @@ inline constexpr auto input_option_keys = std::to_array<InputOptionKey>({
 void set_input_option(InputOptions& options, std::string_view key, std::string_view value,
                       const std::filesystem::path& base = {});
 
+/// For messages: "--frequency-unit (input_options.frequency_unit in a study)".
+std::string spelling_of_option(std::string_view key);
+std::string flag_of_option(std::string_view key);
+
+/// S, Z or Y, and RI, MA or DB, in any letter case.
+std::optional<Parameter> parameter_named(std::string_view name);
+std::optional<ValueFormat> value_format_named(std::string_view name);
+
 }  // namespace phstudy

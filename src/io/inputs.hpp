@@ -40,10 +40,19 @@ struct DeviceListing {
 std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
                                         std::size_t part = 0, std::size_t parts = 1);
 
+/// The files in `folder` that are named as Touchstone, CSV or TSV, and its HDF5 device files, sorted. Hidden
+/// files and subfolders are left out.
+std::vector<std::filesystem::path> device_files_in(const std::filesystem::path& folder);
+
 /// To be called once, on the listings of all inputs. Prefixes equal names with what tells their files apart,
-/// and adds the parameters from `options`' pattern and table. Returns warnings; throws std::runtime_error if
-/// the table is unusable.
+/// and adds the parameters from `options`' pattern and table. The table itself is dropped if it was listed.
+/// Returns warnings; throws std::runtime_error if the table is unusable.
 std::vector<std::string> complete_listings(std::vector<DeviceListing>& listings, const InputOptions& options);
+
+/// Reads the bytes of a Touchstone or CSV file; `extension` (".s2p") and else the content tells which. Throws
+/// std::invalid_argument with the line and the cause.
+FrequencyResponse read_text_device(std::string bytes, std::string_view extension, const InputOptions& options,
+                                   std::vector<std::string>& warnings);
 
 std::string fingerprint(const FrequencyResponse& response);
 

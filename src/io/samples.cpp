@@ -88,6 +88,20 @@ void check_frequencies(const Vector& hertz) {
   }
 }
 
+Complex complex_value(ValueFormat format, double first, double second) {
+  if (format == ValueFormat::ri) return {first, second};
+  const double magnitude = format == ValueFormat::db ? std::pow(10.0, first / 20.0) : first;
+  const double angle = second * (two_pi / 360.0);
+  return {magnitude * std::cos(angle), magnitude * std::sin(angle)};
+}
+
+Vector reference_of_ports(const std::vector<double>& z0, Index ports, std::string_view source) {
+  if (z0.size() == 1) return Vector::Constant(ports, z0.front());
+  if (std::ssize(z0) == ports) return Eigen::Map<const Vector>(z0.data(), ports);
+  throw std::invalid_argument(
+      fmt::format("{} gives {} reference impedances for {} ports", source, z0.size(), ports));
+}
+
 void tidy_samples(FrequencyResponse& response, std::vector<std::string>& warnings) {
   if (response.samples() == 0) throw std::invalid_argument("there are no samples");
   // Checked before sorting, so that samples are counted as in the file.

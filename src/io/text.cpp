@@ -89,6 +89,10 @@ std::string from_any_encoding(std::string bytes) {
 
 }  // namespace
 
+void fail_at_line(std::size_t line, std::string_view cause) {
+  throw std::invalid_argument(fmt::format("line {}: {}", line, cause));
+}
+
 void require_regular_file(const std::filesystem::path& path) {
   std::error_code error;
   const auto status = std::filesystem::status(path, error);
@@ -170,6 +174,15 @@ std::string printable(std::string_view text) {
   return shown;
 }
 
+std::string ascii_line(std::string_view text) {
+  std::string line;
+  for (const char c : printable(text)) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte < 0x80 || byte >= 0xC0) line += byte < 0x80 ? c : '?';
+  }
+  return line;
+}
+
 std::string quote(std::string_view text) {
   std::size_t length = 60;
   if (text.size() <= length) return "'" + printable(text) + "'";
@@ -235,6 +248,13 @@ std::optional<double> parse_number(std::string_view text) {
   std::replace(plain.begin(), plain.end(), ',', '.');
   std::replace(plain.begin(), plain.end(), 'd', 'e');
   return parse_number(plain);
+}
+
+std::optional<std::int64_t> parse_count(std::string_view text) {
+  std::int64_t count = -1;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count);
+  if (error != std::errc{} || end != text.data() + text.size() || count < 0) return std::nullopt;
+  return count;
 }
 
 std::optional<double> hertz_per(std::string_view unit) {

@@ -10,6 +10,9 @@
 /// Text as tools and spreadsheets save it. Errors are std::invalid_argument; the caller adds the file's name.
 namespace phstudy {
 
+/// Throws "line <line>: <cause>".
+[[noreturn]] void fail_at_line(std::size_t line, std::string_view cause);
+
 /// Throws with the cause unless `path` is a regular file.
 void require_regular_file(const std::filesystem::path& path);
 
@@ -25,6 +28,8 @@ void simplify_typography(std::string& text);
 
 /// Valid UTF-8 on one line: control characters are written \n, \r, \t or \xNN.
 std::string printable(std::string_view text);
+/// Printable ASCII, for the comments of formats that allow nothing else: other characters become '?'.
+std::string ascii_line(std::string_view text);
 /// Printable, shortened and in quotes, for a message.
 std::string quote(std::string_view text);
 
@@ -57,6 +62,9 @@ class LineReader {
 /// The whole of `text` as a number, in any locale. The decimal mark is '.' or ','; a leading '+', Fortran's
 /// exponent letter D, "nan" and "inf" are understood. Overflow gives infinity and underflow zero.
 std::optional<double> parse_number(std::string_view text);
+
+/// The whole of `text` as an integer that is not negative.
+std::optional<std::int64_t> parse_count(std::string_view text);
 
 /// Hertz per unit for Hz, kHz, MHz, GHz, THz and rad/s in any letter case, except that mHz is not MHz.
 std::optional<double> hertz_per(std::string_view unit);
