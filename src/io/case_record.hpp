@@ -15,7 +15,7 @@ namespace phstudy {
 
 /// What a stored case was computed from. A later run reuses it only if both halves still agree.
 struct Fingerprint {
-  /// Of the program's version, the device's name, the band's edges and the fit settings.
+  /// Of the program's version, the band's edges and the fit settings.
   std::uint64_t settings = 0;
   /// Of the device's samples.
   std::uint64_t data = 0;
@@ -114,7 +114,7 @@ struct StudyInfo {
   /// Of the program.
   std::string version;
   std::uint64_t seed = 0;
-  /// The cases of the whole study, finished or not.
+  /// The cases of the whole study, finished or not. 0 if unknown, as it is while only shards have run.
   std::uint64_t planned_cases = 0;
   /// False while the study runs, and after it was interrupted.
   bool complete = false;
