@@ -45,6 +45,11 @@ void dtrsen_(Flag job, Flag compq, const int* select, Int n, double* t, Int ldt,
              Int liwork, int& info, Length = 1, Length = 1);
 void dtrevc_(Flag side, Flag howmny, int* select, Int n, const double* t, Int ldt, double* vl, Int ldvl,
              double* vr, Int ldvr, Int mm, int& m, double* work, int& info, Length = 1, Length = 1);
+void dtrexc_(Flag compq, Int n, double* t, Int ldt, double* q, Int ldq, int& ifst, int& ilst, double* work,
+             int& info, Length = 1);
+void dtrsyl_(Flag trana, Flag tranb, Int isgn, Int m, Int n, const double* a, Int lda, const double* b,
+             Int ldb, double* c, Int ldc, double& scale, int& info, Length = 1, Length = 1);
+void zgesv_(Int n, Int nrhs, Complex* a, Int lda, int* pivots, Complex* b, Int ldb, int& info);
 void dlanv2_(double& a, double& b, double& c, double& d, double& rt1r, double& rt1i, double& rt2r,
              double& rt2i, double& cs, double& sn);
 
