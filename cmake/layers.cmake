@@ -5,6 +5,7 @@ target_compile_options(phstudy_options INTERFACE -Wall -Wextra -Wshadow -Wpedant
                        $<$<BOOL:${PHSTUDY_WERROR}>:-Werror>)
 # Limited-range complex arithmetic lets the compiler inline products; values are scaled to about 1.
 target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
+target_compile_options(phstudy_options INTERFACE -fopenmp-simd)
 target_compile_definitions(phstudy_options INTERFACE PHSTUDY_VERSION="${PROJECT_VERSION}")
 
 # Sources that the build writes itself.

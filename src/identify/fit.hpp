@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "identify/fit_result.hpp"
+#include "linalg/grid.hpp"
 #include "model/band.hpp"
 #include "parallel/communicator.hpp"
 
@@ -13,7 +14,9 @@ struct FitContext {
   /// The ranks that share the case on a ScaLAPACK grid. The default is this process alone, without MPI.
   Communicator ranks;
   /// Polled on every rank between iterations. Once it is true on any, `fit` throws Interrupted on all.
-  std::function<bool()> should_stop;
+  std::function<bool()> should_stop = nullptr;
+  /// Of the block-cyclic layout: even, and at least 6.
+  Index block_size = Grid::default_block_size;
 };
 
 class Interrupted : public std::runtime_error {
@@ -24,6 +27,10 @@ class Interrupted : public std::runtime_error {
 /// A passive pH model of the samples in `band`, or status `failed` with the cause.
 /// Collective: every rank passes the same arguments. The model is returned on the root rank only.
 FitResult fit(const FrequencyResponse& data, const FitSettings& settings = {}, const Band& band = {},
+              const FitContext& context = {});
+
+/// The same, but frees `data` once each rank has taken its share of the samples.
+FitResult fit(FrequencyResponse&& data, const FitSettings& settings = {}, const Band& band = {},
               const FitContext& context = {});
 
 }  // namespace phstudy

@@ -22,6 +22,14 @@ Matrix product(const MatrixView& A, Op op_A, const MatrixView& B, Op op_B) {
   return C;
 }
 
+Matrix upper_gram(const MatrixView& A) {
+  Matrix C(A.cols(), A.cols());
+  if (C.size() == 0) return C;
+  fortran::dsyrk_("U", "T", narrow(A.cols()), narrow(A.rows()), 1.0, A.data(), leading(A), 0.0, C.data(),
+                  leading(C));
+  return C;
+}
+
 ComplexMatrix complex_product(const ComplexMatrixView& A, Op op_A, const ComplexMatrixView& B, Op op_B) {
   ComplexMatrix C(op_A == Op::plain ? A.rows() : A.cols(), op_B == Op::plain ? B.cols() : B.rows());
   if (C.size() == 0) return C;

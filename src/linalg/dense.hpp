@@ -17,6 +17,8 @@ using ComplexMatrixView = Eigen::Ref<const ComplexMatrix>;
 void multiply(double alpha, const MatrixView& A, Op op_A, const MatrixView& B, Op op_B, double beta,
               Eigen::Ref<Matrix> C);
 Matrix product(const MatrixView& A, Op op_A, const MatrixView& B, Op op_B = Op::plain);
+/// The upper triangle of A^T A.
+Matrix upper_gram(const MatrixView& A);
 ComplexMatrix complex_product(const ComplexMatrixView& A, Op op_A, const ComplexMatrixView& B,
                               Op op_B = Op::plain);
 

@@ -64,6 +64,11 @@ class PairBlock {
     if (two_rows_ && two_columns_) corner_[stride_ + 1] += difference.real();
   }
 
+  /// Completes a diagonal block of which only the upper triangle is up to date.
+  void mirror_upper() const {
+    if (two_rows_) corner_[1] = corner_[stride_];
+  }
+
   [[nodiscard]] PairValue value() const {
     const Complex sum(corner_[0], two_rows_ ? corner_[1] : 0.0);
     const Complex difference(two_rows_ && two_columns_ ? corner_[stride_ + 1] : 0.0,

@@ -13,6 +13,24 @@ struct PhModel {
   [[nodiscard]] Index ports() const { return S.rows(); }
 };
 
+/// Q^-1 x' = (J - R) x + (G - P) u,  y = (G + P)^T x + (S + N) u.
+struct GeneralisedPhModel {
+  Matrix Q_inverse, J, R, G, P, S, N;
+};
+
+/// A normalised model (Q = I) with J and R spread over a grid.
+struct GridPhModel {
+  GridMatrix J, R;
+  Matrix G, P, S, N;
+};
+
 StateSpace state_space(const PhModel& model);
+GridStateSpace state_space(const GridPhModel& model);
+
+/// Collective. J, R and Q are empty except on the root.
+PhModel gather_on_root(GridPhModel model);
+
+/// Collective. Throws NumericalError, naming the fault, unless the matrices are port-Hamiltonian.
+void check_structure(const GridPhModel& model);
 
 }  // namespace phstudy

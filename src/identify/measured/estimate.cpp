@@ -1,0 +1,92 @@
+#include "identify/measured/estimate.hpp"
+
+#include "identify/knob.hpp"
+
+namespace phstudy {
+namespace {
+
+/// Normal equations resolve no smaller error than this, relative to the data.
+constexpr double resolvable_error = 1e-8;
+
+void add_cuts(const Communicator& ranks, Estimate& estimate, std::vector<double> omega, double level) {
+  static const int idle = knob("IDLE", 2);
+  std::erase_if(estimate.cuts, [](const Cut& cut) { return cut.idle_rounds >= idle; });
+  const auto allowance = static_cast<std::size_t>(std::clamp<Index>(estimate.model.order(), 40, 200));
+  omega.resize(std::min(omega.size(), allowance));
+  std::vector<Cut> more = cuts_at(ranks, estimate.model, omega, level);
+  more.resize(std::min(more.size(), 2 * allowance));
+  std::ranges::move(more, std::back_inserter(estimate.cuts));
+}
+
+}  // namespace
+
+Complex bounded_pole(Complex pole) {
+  constexpr double fastest = 1e4, slowest = 1e-14, least_damping = 1e-9;
+  const double centre = std::clamp(pole.imag(), -fastest, fastest);
+  return {-std::clamp(std::abs(pole.real()), std::max(slowest, least_damping * std::abs(centre)), fastest),
+          centre};
+}
+
+double ridge_for(const ScatteringProblem& problem, double error) {
+  static const double k = knob("RIDGE", 0.3);
+  return k * std::pow(std::max(error, resolvable_error * problem.typical_weight), 2);
+}
+
+double level_for(const ScatteringProblem& problem, double error) {
+  const double smallest = problem.context.settings().target_error ? 1e-9 : 1e-7;
+  if (problem.dc_value || problem.feedthrough) return 1.0 - 1e-7;
+  return 1.0 - std::clamp(0.01 * error / problem.typical_weight, smallest, 1e-4);
+}
+
+void measure(const ScatteringProblem& problem, Estimate& estimate) {
+  estimate.residual = {};
+  estimate.residual = evaluate(estimate.model, problem.table.held_omega());
+  estimate.residual = problem.table.values - estimate.residual;
+  estimate.squares = problem.table.collect(weighted_squares(estimate.residual, problem.error_weights));
+  estimate.misfit = estimate.squares.dot(problem.emphasis);
+}
+
+std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vector<Cut> cuts,
+                               const std::optional<Enforcement>& enforcement, double give_up_above) {
+  const ScatteringProblem& problem = fit.problem();
+  const Communicator& ranks = problem.table.ranks;
+  Estimate estimate{std::move(model), enforcement ? std::move(cuts) : std::vector<Cut>(), {}, {}};
+  const double level = enforcement ? enforcement->scan.level : 1.0;
+  const double uncertainty = 1e-13 * problem.energy;
+  // The ridge is a squared error, so this is about the cost at the error it was chosen for.
+  const double least_cost =
+      0.5 * fit.ridge() * static_cast<double>(problem.table.samples() * problem.table.values.cols());
+
+  double cost = 0.0;
+  for (int round = 0;; ++round) {
+    problem.context.check_interrupt();
+    const CaseContext::Stage stage(
+        problem.context, estimate.cuts.empty() ? &StageSeconds::refinement : &StageSeconds::enforcement);
+    fit.solve(estimate.model, estimate.cuts, level);
+    count("solve");
+    count("cuts", estimate.cuts.size());
+    const LinearFit::Quadratic scaling = fit.along_scaling(estimate.model);
+    if (ranks.any(!(scaling.cost <= give_up_above + uncertainty))) return std::nullopt;
+    if (!enforcement) break;
+
+    const CaseContext::Stage scanning(problem.context, &StageSeconds::enforcement);
+    Violations violations = find_violations(ranks, estimate.model, enforcement->scan);
+    count("scan");
+    estimate.largest_gain = violations.largest_gain;
+    const double shrink = 1.0 - level / violations.largest_gain;
+    const double allowed = enforcement->tolerance * std::max(scaling.cost - uncertainty, least_cost);
+    const bool pinned = enforcement->strict && (problem.dc_value || problem.feedthrough);
+    const bool can_scale =
+        shrink * (0.5 * shrink * scaling.curvature - scaling.slope) <= allowed && !(pinned && shrink > 1e-7);
+    static const double stall_shrink = knob("STALL", 0.02);
+    const bool stalled = round > 0 && shrink < stall_shrink && scaling.cost - cost <= allowed + uncertainty;
+    if (ranks.any(shrink <= 0.0 || can_scale || (stalled && !enforcement->strict))) break;
+    if (round == enforcement->max_rounds) break;
+    cost = scaling.cost;
+    add_cuts(ranks, estimate, std::move(violations.omega), level);
+  }
+  measure(problem, estimate);
+  return estimate;
+}
+
+}  // namespace phstudy

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "identify/measured/refinement.hpp"
+
+namespace phstudy {
+
+/// Collective: the model with at most `states` more states, placed where they lower the cost most. Candidates
+/// cover every scale from one sample to the whole band, and beyond both its ends.
+ModalModel with_more_poles(const Solved& solved, Index states);
+
+}  // namespace phstudy

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <memory>
+
+#include "identify/measured/estimate.hpp"
+
+namespace phstudy {
+
+/// An estimate with the normal equations that it was solved from.
+struct Solved {
+  Estimate estimate;
+  std::unique_ptr<LinearFit> fit;
+};
+
+/// Collective: the best C and D for the poles and directions of `model`, with the ridge and the gain limit
+/// that suit `error`. `passive` holds the gain down, starting from `cuts`.
+Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
+                    bool passive);
+
+struct Effort {
+  int iterations = 10;
+  /// Stop at an iteration that lowers the cost by less than this share.
+  double tolerance = 1e-2;
+  /// Or at this weighted error.
+  double good_enough = 0.0;
+};
+
+/// Collective: Levenberg-Marquardt on the poles and directions. With `passive`, every trial is made passive
+/// before it is judged.
+void refine(ScatteringProblem& problem, Solved& solved, bool passive, const Effort& effort);
+
+}  // namespace phstudy

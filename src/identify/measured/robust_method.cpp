@@ -1,0 +1,90 @@
+#include "identify/measured/robust_method.hpp"
+
+#include "identify/knob.hpp"
+#include "identify/measured/input_normal.hpp"
+#include "identify/measured/order_search.hpp"
+
+namespace phstudy {
+namespace {
+
+ComplexMatrix in_data_units(const ScatteringProblem& problem, const BandData& data, const ModalModel& model) {
+  ComplexMatrix values = evaluate(model, problem.table.held_omega());
+  convert_rows(values, Parameter::S, data.parameter, problem.reference);
+  return values;
+}
+
+double rms_error_at(const BandData& data, const ComplexMatrix& values, const Indices& samples) {
+  if (samples.empty()) return not_a_number;
+  const Vector squares =
+      data.table.collect(Vector((values - data.table.values).cwiseAbs2().rowwise().mean()));
+  return std::sqrt(squares(samples).mean());
+}
+
+/// Cuts the violations down until scaling the model removes the rest at no cost to speak of.
+void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSettings& scan) {
+  const CaseContext::Stage stage(problem.context, &StageSeconds::enforcement);
+  Estimate& estimate = solved.estimate;
+  static const double tol = knob("STOL", 5e-3);
+  const Enforcement strictly{scan, tol, 60, true};
+  if (auto settled = settle(*solved.fit, estimate.model, estimate.cuts, strictly))
+    estimate = std::move(*settled);
+  estimate.residual = {};
+  ModalModel& model = estimate.model;
+  if (problem.feedthrough) model.D = *problem.feedthrough;
+  if (problem.dc_value)
+    model.D += *problem.dc_value - sample_at(evaluate(model, Vector::Zero(1)), 0, model.ports()).real();
+  if (problem.feedthrough || problem.dc_value)
+    estimate.largest_gain = find_violations(problem.table.ranks, model, scan).largest_gain;
+  const double shrink = std::min(1.0, scan.level / estimate.largest_gain);
+  model.C *= shrink;
+  model.D *= shrink;
+}
+
+}  // namespace
+
+void identify_robust(CaseContext& context, const BandData& data, Index max_order,
+                     const std::function<bool(Identified)>& accept) {
+  const CaseContext::Stage stage(context, &StageSeconds::refinement);
+  ScatteringProblem problem = scattering_problem(context, data);
+  SearchResult search = search_order(problem, max_order);
+  Solved& solved = search.solved;
+  const double holdout =
+      rms_error_at(data, in_data_units(problem, data, search.before_refit), search.left_out);
+  ModalModel unconstrained = solved.estimate.model;
+  std::vector<Cut> no_cuts;
+  solved.fit->solve(unconstrained, no_cuts, 1.0);
+  const double before_enforcement = data.rms_error(in_data_units(problem, data, unconstrained));
+
+  ScanSettings scan{level_for(problem, solved.estimate.error()), 0.25, 2, {}};
+  std::string fault;
+  for (int attempt = 0; scan.level > 0.9; ++attempt) {
+    make_passive(problem, solved, scan);
+    const ModalModel& model = solved.estimate.model;
+    const double expected = data.weighted_error(in_data_units(problem, data, model));
+    if (knob("TRACE", 0) > 0)
+      printf("  passive attempt %d level %.2e err %.4e gain-1 %.3g solve %g (%s)\n", attempt, 1 - scan.level,
+             expected, solved.estimate.largest_gain - 1, counters["solve"], fault.c_str());
+    try {
+      Realized realized =
+          realize(context, {input_normal_form(context.grid(), model), Parameter::S, problem.reference}, data);
+      if (accept({std::move(realized), Method::robust, search.singular_values, expected, holdout,
+                  before_enforcement}))
+        return;
+      fault = "rounding in the spectral-zero step spoils its response";
+    } catch (const NotPassive& not_passive) {
+      fault = not_passive.what();
+      // The Hamiltonian saw a violation between the scanned frequencies: look there before giving up margin.
+      const std::vector<double>& crossings = not_passive.crossings();
+      for (std::size_t k = 0; k < crossings.size(); ++k)
+        scan.suspects.push_back(0.5 * (crossings[k] + crossings[k == 0 ? 0 : k - 1]));
+      scan.step_fraction = 0.1;
+      if (!crossings.empty() && attempt % 3 != 2) continue;
+    } catch (const NumericalError& error) {
+      fault = error.what();
+    }
+    scan.level = 1.0 - 5.0 * (1.0 - scan.level);
+  }
+  throw NumericalError("the fitted model has no port-Hamiltonian form at any margin: " + fault);
+}
+
+}  // namespace phstudy

@@ -1,0 +1,80 @@
+#include "identify/measured/scattering_problem.hpp"
+
+namespace phstudy {
+namespace {
+
+/// The size of Z or Y that maps to a matched port. The largest keeps S nearly linear in the data, as a
+/// uniform error needs; the middle one keeps the small values apart from a short, as a relative error needs.
+double immittance_unit(const SampleTable& table, Weighting weighting) {
+  const Vector sizes = table.collect(Vector(table.values.rowwise().norm()));
+  const double largest = sizes.maxCoeff(), smallest = (sizes.array() > 0.0).select(sizes, largest).minCoeff();
+  if (largest == 0.0) return 1.0;
+  return weighting == Weighting::relative ? std::sqrt(largest) * std::sqrt(smallest) : largest;
+}
+
+/// Lowers the singular values to just under 1, where a value that must be matched is not strictly passive.
+Matrix strictly_passive(const Matrix& S) {
+  constexpr double level = 1.0 - 2e-7;
+  const SymmetricEigen squares = symmetric_eigen(product(S, Op::transposed, S));
+  const Vector shrink = level * squares.values.cwiseMax(level * level).cwiseSqrt().cwiseInverse();
+  return product(product(S, Op::plain, squares.vectors) * shrink.asDiagonal(), Op::plain, squares.vectors,
+                 Op::transposed);
+}
+
+}  // namespace
+
+void ScatteringProblem::leave_out(const Indices& samples) {
+  emphasis = Vector::Ones(table.samples());
+  emphasis(samples).setZero();
+  if (dc_value) emphasis[0] = 1e3 * static_cast<double>(table.samples());
+  fit_weights = Vector(emphasis(table.held)).asDiagonal() * error_weights;
+  energy = table.ranks.sum(weighted_squares(table.values, fit_weights).sum());
+}
+
+void ScatteringProblem::transpose() {
+  transpose_entries(table.values, ports());
+  transpose_entries(error_weights, ports());
+  transpose_entries(fit_weights, ports());
+  if (feedthrough) feedthrough->transposeInPlace();
+  if (dc_value) dc_value->transposeInPlace();
+}
+
+ScatteringProblem scattering_problem(CaseContext& context, const BandData& data) {
+  ScatteringProblem problem{context, data.table, data.z0, data.weights, {}, {}, 1.0, 0.0, {}, {}};
+  SampleTable& table = problem.table;
+  const Index m = table.ports;
+  if (data.parameter != Parameter::S) {
+    const double unit = immittance_unit(table, context.settings().weighting);
+    problem.reference.setConstant(data.parameter == Parameter::Z ? unit : 1.0 / unit);
+    // With x = value / unit:  d value = unit (x + I) dS (x + I) / 2.
+    for (Index row = 0; row < table.values.rows(); ++row) {
+      const ComplexMatrix shifted = sample_at(table.values, row, m) / unit + ComplexMatrix::Identity(m, m);
+      problem.error_weights(row, 0) *=
+          std::pow(0.5 * unit * shifted.squaredNorm() / static_cast<double>(m), 2);
+    }
+    // Only active data can make x + I singular, and no passive model comes near such a sample.
+    convert_rows(table.values, data.parameter, Parameter::S, problem.reference);
+    for (Index row = 0; row < table.values.rows(); ++row) {
+      if (!table.values.row(row).allFinite()) table.values.row(row).setZero();
+    }
+  }
+  const auto count = static_cast<double>(table.samples() * problem.error_weights.cols());
+  problem.typical_weight = std::sqrt(table.ranks.sum(problem.error_weights.sum()) / count);
+  if (data.feedthrough) {
+    const Matrix D = convert(*data.feedthrough, data.parameter, Parameter::S, problem.reference).real();
+    if (D.allFinite()) problem.feedthrough = strictly_passive(D);
+  }
+  if (context.settings().exact_dc && table.omega[0] == 0.0) {
+    Matrix dc = Matrix::Zero(m, m);
+    if (!table.held.empty() && table.held[0] == 0) {
+      dc = strictly_passive(sample_at(table.values, 0, m).real());
+      table.values.row(0) = dc.reshaped().transpose();
+    }
+    table.ranks.sum_in_place(doubles_of(dc));
+    problem.dc_value = dc;
+  }
+  problem.leave_out({});
+  return problem;
+}
+
+}  // namespace phstudy

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "identify/band_data.hpp"
+#include "identify/case_context.hpp"
+
+namespace phstudy {
+
+/// A band's samples as scattering parameters, in which a passive model is bounded by 1, with weights that
+/// make the error there equal, to first order, to the error that the case is held to.
+struct ScatteringProblem {
+  CaseContext& context;
+  SampleTable table;
+  Vector reference;
+  /// Of the squared errors, like BandData::weights.
+  Matrix error_weights;
+  /// The same, less the samples left out, and with an exact DC point stressed.
+  Matrix fit_weights;
+  /// A factor for every sample, from error_weights to fit_weights.
+  Vector emphasis;
+  /// The RMS of the weights' square roots: an error e in S costs about e times this.
+  double typical_weight = 1.0;
+  /// The weighted sum of the data's squares.
+  double energy = 0.0;
+  std::optional<Matrix> feedthrough;
+  /// The value to match at DC, when that is asked for.
+  std::optional<Matrix> dc_value;
+
+  [[nodiscard]] const Grid& grid() const { return context.grid(); }
+  [[nodiscard]] Index ports() const { return table.ports; }
+  [[nodiscard]] bool weighs_entries() const { return error_weights.cols() > 1; }
+
+  /// Collective: leaves these samples out of the fit, and takes all others in.
+  void leave_out(const Indices& samples);
+  /// Turns the problem for H into that for H^T.
+  void transpose();
+};
+
+/// Collective.
+ScatteringProblem scattering_problem(CaseContext& context, const BandData& data);
+
+/// Exchanges the columns of entries (i, j) and (j, i).
+template <typename Rows>
+void transpose_entries(Rows& rows, Index ports) {
+  if (rows.cols() == 1) return;
+  for (Index j = 0; j < ports; ++j) {
+    for (Index i = 0; i < j; ++i) rows.col(i + ports * j).swap(rows.col(j + ports * i));
+  }
+}
+
+}  // namespace phstudy

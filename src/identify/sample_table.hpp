@@ -1,0 +1,55 @@
+#pragma once
+
+#include "linalg/dense.hpp"
+#include "model/band.hpp"
+#include "model/frequency_response.hpp"
+#include "parallel/communicator.hpp"
+
+namespace phstudy {
+
+/// Samples dealt out over the ranks of a case. Every rank knows all frequencies and holds some of the values.
+struct SampleTable {
+  Communicator ranks;
+  Index ports = 0;
+  /// Angular frequencies.
+  Vector omega;
+  /// This rank's samples, ascending.
+  Indices held;
+  /// A row for each of `held`, with entry (i, j) in column i + m j.
+  ComplexMatrix values;
+
+  [[nodiscard]] Index samples() const { return omega.size(); }
+  [[nodiscard]] Vector held_omega() const { return omega(held); }
+
+  /// Collective: from a row for each held sample to a row for every sample, on every rank.
+  template <typename Rows>
+  [[nodiscard]] typename Rows::PlainObject collect(const Rows& rows) const {
+    using Whole = typename Rows::PlainObject;
+    if (ranks.size() == 1) return rows;
+    Whole whole = Whole::Zero(samples(), rows.cols());
+    whole(held, Eigen::all) = rows;
+    ranks.sum_in_place(doubles_of(whole));
+    return whole;
+  }
+};
+
+SampleTable deal_samples(const FrequencyResponse& data, SampleRange range, const Communicator& ranks);
+
+/// Of `count` items, those that this rank takes when they are dealt out in turn.
+Indices dealt_to(const Communicator& ranks, Index count);
+
+/// One row of a table as its m × m matrix.
+inline ComplexMatrix sample_at(const ComplexMatrix& rows, Index row, Index ports) {
+  ComplexMatrix sample(ports, ports);
+  for (Index entry = 0; entry < sample.size(); ++entry) sample(entry) = rows(row, entry);
+  return sample;
+}
+
+/// `convert` on every row.
+void convert_rows(ComplexMatrix& rows, Parameter from, Parameter to, const Vector& z0);
+
+/// Sums the entries into at most 16 columns, with fixed signs, so that a many-port's samples fit on every
+/// rank.
+ComplexMatrix fold_entries(const ComplexMatrix& rows);
+
+}  // namespace phstudy
