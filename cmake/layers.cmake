@@ -3,13 +3,13 @@
 add_library(phstudy_options INTERFACE)
 target_compile_options(phstudy_options INTERFACE -Wall -Wextra -Wshadow -Wpedantic
                        $<$<BOOL:${PHSTUDY_WERROR}>:-Werror>)
+# GCC reports this of std::variant and std::optional where it is false. Clang has its own checks for it.
+target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 # Limited-range complex arithmetic lets the compiler inline products; values are scaled to about 1.
 target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 target_compile_options(phstudy_options INTERFACE -fopenmp-simd)
+target_compile_options(phstudy_options INTERFACE $<$<BOOL:${PHSTUDY_NATIVE}>:-march=native>)
 target_compile_definitions(phstudy_options INTERFACE PHSTUDY_VERSION="${PROJECT_VERSION}")
-
-# Sources that the build writes itself.
-add_custom_target(generated_sources)
 
 # The sources in the given folders. Each folder is one file of a unity build.
 function(phstudy_sources result)
@@ -40,22 +40,25 @@ target_compile_features(phstudy_library PUBLIC cxx_std_20)
 target_link_libraries(phstudy_library PUBLIC Eigen3::Eigen MPI::MPI_CXX fmt::fmt
                       PRIVATE ${SCALAPACK_LIBRARY} LAPACK::LAPACK Threads::Threads ${CMAKE_DL_LIBS})
 phstudy_configure(phstudy_library)
-if(PHSTUDY_NATIVE)
-  # Public, because Eigen's alignment follows the instruction set and must agree with the caller's.
-  target_compile_options(phstudy_library PUBLIC -march=native)
-endif()
+set_target_properties(phstudy_library PROPERTIES OUTPUT_NAME phstudy EXPORT_NAME phstudy)
+add_library(phstudy::phstudy ALIAS phstudy_library)
+# Fixed, so that a caller built for other vector instructions allocates and frees matrices in the same way.
+target_compile_definitions(phstudy_library PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
+
+file(GLOB page_files CONFIGURE_DEPENDS src/report/page/*)
+set(page_source ${PROJECT_BINARY_DIR}/page_files.cpp)
+add_custom_command(OUTPUT ${page_source} DEPENDS ${page_files} cmake/embed.cmake VERBATIM
+                   COMMAND ${CMAKE_COMMAND} -DPAGE=${PROJECT_SOURCE_DIR}/src/report/page -DOUTPUT=${page_source}
+                           -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
+set_source_files_properties(${page_source} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
 phstudy_sources(pipeline_sources src/generate src/io src/study src/report)
-if(pipeline_sources)
-  add_library(phstudy_pipeline STATIC ${pipeline_sources})
-  target_link_libraries(phstudy_pipeline PUBLIC phstudy_library HDF5::HDF5 ${yaml_target} nlohmann_json::nlohmann_json
-                        PkgConfig::MATIO PkgConfig::XXHASH ZLIB::ZLIB Threads::Threads)
-  phstudy_configure(phstudy_pipeline)
-endif()
+add_library(phstudy_pipeline STATIC ${pipeline_sources} ${page_source})
+target_link_libraries(phstudy_pipeline PUBLIC phstudy_library HDF5::HDF5 ${yaml_target} nlohmann_json::nlohmann_json
+                      PkgConfig::MATIO PkgConfig::XXHASH ZLIB::ZLIB Threads::Threads)
+phstudy_configure(phstudy_pipeline)
 
 phstudy_sources(program_sources src/cli)
-if(program_sources)
-  add_executable(phstudy ${program_sources})
-  target_link_libraries(phstudy PRIVATE phstudy_pipeline CLI11::CLI11)
-  phstudy_configure(phstudy <CLI/CLI.hpp>)
-endif()
+add_executable(phstudy ${program_sources})
+target_link_libraries(phstudy PRIVATE phstudy_pipeline CLI11::CLI11)
+phstudy_configure(phstudy <CLI/CLI.hpp>)

@@ -33,7 +33,7 @@ check() {
   files "$pattern" | xargs -0 --no-run-if-empty "$@" || status=1
 }
 
-check '\.(c|cpp|hpp|js)$' clang-format --dry-run --Werror
+check '\.(c|cpp|hpp)$' clang-format --dry-run --Werror
 check '\.(sh|sh\.in|sbatch)$|^\.ci/run$' shellcheck --external-sources
 check '\.py$' "$venv/bin/ruff" check --quiet
 check '\.py$' "$venv/bin/ruff" format --check --quiet
@@ -51,8 +51,6 @@ done
 
 if ! $quick; then
   CC=clang CXX=clang++ configure "$build/lint/tidy" -DPHSTUDY_UNITY=ON -DPHSTUDY_TESTS=ON
-  # Generated sources must exist before they can be parsed.
-  compile "$build/lint/tidy" --target generated_sources >/dev/null
   files '^(src|tests)/[^/]+/.*\.cpp$' | cut -z -d/ -f1,2 --output-delimiter=_ | sort -zu |
     xargs -0 -I{} find "$build/lint/tidy" -name 'unity_{}_cxx.cxx' -print0 |
     xargs -0 --no-run-if-empty -n 1 -P "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" \

@@ -25,5 +25,7 @@ struct Command {
 
 // Each adds its subcommand to `app`, and is listed in main.cpp.
 Command add_import_command(CLI::App& app);
+Command add_generate_command(CLI::App& app);
+Command add_report_command(CLI::App& app);
 
 }  // namespace phstudy

@@ -15,6 +15,8 @@ namespace {
 std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
   std::vector<Command> commands;
   commands.push_back(add_import_command(app));
+  commands.push_back(add_generate_command(app));
+  commands.push_back(add_report_command(app));
   return commands;
 }
 

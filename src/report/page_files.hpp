@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+/// The files of src/report/page, which cmake/embed.cmake compiles in.
+namespace phstudy::page {
+
+extern const std::string_view html;
+extern const std::string_view style;
+/// All scripts, joined.
+extern const std::string_view script;
+
+}  // namespace phstudy::page
