@@ -6,7 +6,7 @@ option(PHSTUDY_NATIVE "Use every instruction of this processor; the program may 
 option(PHSTUDY_UNITY "Compile each folder as one file: quickest from scratch, slowest after an edit" OFF)
 option(PHSTUDY_WERROR "Treat warnings as errors" OFF)
 
-if(NOT CMAKE_BUILD_TYPE)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
@@ -22,6 +22,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
 include(cmake/loopback.cmake)
+include(cmake/install.cmake)
 
 if(PHSTUDY_TESTS)
   enable_testing()

@@ -38,9 +38,9 @@ if(PKG_CONFIG_FOUND)
   phstudy_need(XXHASH_FOUND "xxHash" libxxhash-dev)
 endif()
 
-# Unless the tests are asked for, they are built where GoogleTest is found.
+# Unless the tests are asked for, they are built where GoogleTest is found and this is no other project's part.
 find_package(GTest QUIET)
-if(NOT DEFINED PHSTUDY_TESTS AND NOT TARGET GTest::gmock)
+if(NOT DEFINED PHSTUDY_TESTS AND NOT (PROJECT_IS_TOP_LEVEL AND TARGET GTest::gmock))
   set(PHSTUDY_TESTS OFF CACHE BOOL "Build the tests")
 endif()
 option(PHSTUDY_TESTS "Build the tests" ON)
