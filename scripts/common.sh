@@ -82,9 +82,9 @@ make_venv() {
   local folder=$1 requirements=$2 python=python3
   if cmp -s "$requirements" "$folder/requirements.txt"; then return; fi
   if is_installed python3-venv; then python=/usr/bin/python3; fi
-  "$python" -m venv "$folder"
-  "$folder/bin/pip" install --quiet --requirement "$requirements" >&2
-  cp "$requirements" "$folder/requirements.txt"
+  "$python" -m venv "$folder" &&
+    "$folder/bin/pip" install --quiet --no-compile --requirement "$requirements" >&2 &&
+    cp "$requirements" "$folder/requirements.txt"
 }
 
 # run_tests FOLDER [CTEST OPTION...]: leaves JUnit reports in FOLDER/test-reports.
