@@ -24,6 +24,10 @@ struct Command {
 };
 
 // Each adds its subcommand to `app`, and is listed in main.cpp.
+Command add_run_command(CLI::App& app);
+Command add_fit_command(CLI::App& app);
+Command add_check_command(CLI::App& app);
+Command add_summary_command(CLI::App& app);
 Command add_import_command(CLI::App& app);
 Command add_generate_command(CLI::App& app);
 Command add_report_command(CLI::App& app);

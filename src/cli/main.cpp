@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 #include <hdf5.h>
+#include <malloc.h>
 
 #include <csignal>
 #include <optional>
@@ -14,6 +15,10 @@ namespace {
 
 std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
   std::vector<Command> commands;
+  commands.push_back(add_run_command(app));
+  commands.push_back(add_fit_command(app));
+  commands.push_back(add_check_command(app));
+  commands.push_back(add_summary_command(app));
   commands.push_back(add_import_command(app));
   commands.push_back(add_generate_command(app));
   commands.push_back(add_report_command(app));
@@ -68,6 +73,11 @@ int main(int argc, char** argv) {
   H5dont_atexit();
   // Past a file-size limit, a write then fails like any other instead of killing the process.
   std::signal(SIGXFSZ, SIG_IGN);
+#ifdef __GLIBC__
+  // Keeps the fit's many temporaries on the heap, where reusing them costs no page faults.
+  mallopt(M_MMAP_THRESHOLD, 4 << 20);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+#endif
   try {
     return static_cast<int>(phstudy::run_program(argc, argv));
   } catch (const std::exception& error) {

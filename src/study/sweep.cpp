@@ -72,7 +72,7 @@ constexpr auto all_fit_keys = std::to_array<FitKey>({
      [](const FitSettings& settings) { return number_or_auto(settings.target_error); }},
     word_key<&FitSettings::form>("form", "What the model's transfer function is: auto, Z or Y"),
     word_key<&FitSettings::weighting>("weighting", "uniform, or relative to the size of each sample"),
-    {"exact_dc", "Match the sample at 0 Hz exactly: true or false",
+    {"exact_dc", "Match the sample at 0 Hz exactly",
      [](const YamlValue& value, FitSettings& settings) { settings.exact_dc = value.boolean(); },
      [](const FitSettings& settings) -> ParameterValue { return settings.exact_dc ? "true" : "false"; }},
     word_key<&FitSettings::realization>("realization",

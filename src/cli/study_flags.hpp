@@ -1,0 +1,34 @@
+#pragma once
+
+#include <string>
+
+#include "cli/commands.hpp"
+#include "study/run_study.hpp"
+
+// What `run`, `fit` and `check` share.
+namespace phstudy {
+
+/// Flags that override a study's keys, as typed.
+struct StudyFlags {
+  std::string output, ranks_per_case, case_time_limit;
+  bool force = false;
+
+  void add_to(CLI::App& command);
+  void apply_to(Study& study) const;
+};
+
+/// Flags that say how to run.
+struct RunFlags {
+  std::string shard, progress = "auto";
+  bool restart = false, retry_failed = false, quiet = false;
+
+  void add_to(CLI::App& command);
+};
+
+/// The root reads the file and every rank parses it. Collective.
+Study load_study(const Communicator& world, const std::filesystem::path& file);
+
+/// Runs `study` on all ranks and prints the outcome.
+ExitCode run_and_print(const Study& study, const StudyFlags& study_flags, const RunFlags& run_flags);
+
+}  // namespace phstudy

@@ -1,0 +1,193 @@
+#include "study/survey.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+#include <utility>
+
+#include "io/checksum.hpp"
+#include "io/device_file.hpp"
+#include "io/text.hpp"
+#include "parallel/agreement.hpp"
+#include "parallel/stop_signals.hpp"
+
+namespace phstudy {
+namespace {
+
+/// The devices number `part`, `part + parts`, ... of a file.
+struct FileShare {
+  std::size_t file = 0;
+  std::size_t part = 0;
+  std::size_t parts = 1;
+  std::string path;
+  std::uint64_t crash_key = 0;
+  /// If set, the file is not read.
+  std::string refusal;
+};
+
+template <typename Codec>
+void transfer(Codec& codec, FileShare& x) {
+  codec(x.file, x.part, x.parts, x.path, x.crash_key, x.refusal);
+}
+
+/// A listing, with its file as a number.
+struct FoundDevice {
+  std::size_t file = 0;
+  DeviceListing listing;
+};
+
+template <typename Codec>
+void transfer(Codec& codec, FoundDevice& x) {
+  DeviceListing& d = x.listing;
+  codec(x.file, d.entry, d.name, d.error, d.ports, d.samples, d.lowest_hz, d.highest_hz, d.fingerprint,
+        d.parameters, d.warnings);
+}
+
+std::size_t device_count(const FileShare& share) {
+  try {
+    if (!share.refusal.empty() || !hdf5::is_hdf5(share.path)) return 1;
+    const std::size_t all = hdf5::File::open(share.path).group("devices").size();
+    return std::max<std::size_t>(1, (all + share.parts - 1 - share.part) / share.parts);
+  } catch (const hdf5::Error&) {
+    return 1;
+  }
+}
+
+/// Deals the devices of `shares` to `hands` in turn. Plenty of files are dealt whole, without opening them.
+std::vector<std::vector<FileShare>> deal(const std::vector<FileShare>& shares, std::size_t hands,
+                                         const WorkMarker* marker) {
+  std::vector<std::vector<FileShare>> dealt(hands);
+  const bool whole = hands == 1 || shares.size() >= 8 * hands;
+  std::size_t next = 0;
+  for (const FileShare& share : shares) {
+    if (marker != nullptr && !whole) marker->begin(share.crash_key);
+    const std::size_t pieces = whole ? 1 : std::min(hands, device_count(share));
+    for (std::size_t piece = 0; piece < pieces; ++piece) {
+      FileShare& mine = dealt[next++ % hands].emplace_back(share);
+      mine.part += piece * share.parts;
+      mine.parts *= pieces;
+    }
+  }
+  if (marker != nullptr) marker->end();
+  return dealt;
+}
+
+std::vector<FileShare> whole_files(const std::vector<InputFile>& files, const CrashHistory* history) {
+  std::vector<FileShare> shares;
+  for (const InputFile& file : files) {
+    std::error_code ignored;
+    const auto changed = std::filesystem::last_write_time(file.path, ignored).time_since_epoch().count();
+    const std::uint64_t key =
+        checksum_of(file.path.filename().string(), std::filesystem::file_size(file.path, ignored), changed);
+    // Shards read one file at the same time, so a marker without a signal proves nothing here.
+    shares.push_back({shares.size(), 0, 1, file.path.string(), key,
+                      history != nullptr ? history->verdict(key, false) : ""});
+  }
+  return shares;
+}
+
+std::vector<DeviceListing> list_share(const FileShare& share, const InputOptions& options) {
+  if (share.refusal.empty()) return list_devices(share.path, options, share.part, share.parts);
+  DeviceListing refused;
+  refused.entry = std::filesystem::path(share.path).stem().string();
+  refused.name = printable(refused.entry);
+  refused.error = fmt::format("{}: cannot be read: {}", printable(share.path), share.refusal);
+  return {refused};
+}
+
+/// Applies each input's `devices`. A pattern that selects nothing is a mistake, unless another shard may hold
+/// its devices.
+void select_devices(std::vector<FoundDevice>& found, const Study& study, const std::vector<InputFile>& files,
+                    bool partial) {
+  std::set<const std::string*> used;
+  std::vector<std::string> passed_over;
+  std::erase_if(found, [&](const FoundDevice& device) {
+    const DeviceListing& listing = device.listing;
+    const InputFile& file = files[device.file];
+    // A file that is unusable as a whole stands for whatever was wanted of it.
+    const bool is_whole_file = !listing.error.empty() && listing.entry == file.path.stem();
+    bool wanted = file.inputs.empty();
+    for (const std::size_t input : file.inputs) {
+      const DevicePatterns& patterns = study.inputs[input].devices;
+      wanted = wanted || patterns.empty();
+      for (const std::string& pattern : patterns) {
+        if (!is_whole_file && !matches_any({pattern}, listing.entry)) continue;
+        used.insert(&pattern);
+        wanted = true;
+      }
+    }
+    if (!wanted && passed_over.size() < 12) passed_over.push_back(listing.name);
+    return !wanted;
+  });
+  for (const StudyInput& input : study.inputs) {
+    for (const std::string& pattern : input.devices) {
+      if (partial || used.contains(&pattern)) continue;
+      throw std::runtime_error(fmt::format(
+          "{}: devices: none in {} matches {}{}{}", input.place, quote(input.pattern), quote(pattern),
+          passed_over.empty() ? "" : "; the choices include ", fmt::join(passed_over, ", ")));
+    }
+  }
+}
+
+}  // namespace
+
+Survey survey_devices(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
+                      Shard shard, SurveyGuard guard) {
+  Survey survey;
+  std::vector<std::string> orders;
+  on_root(world, [&] {
+    std::vector<FileShare> shares = whole_files(files, guard.history);
+    if (shard.count > 1) {
+      auto dealt = deal(shares, shard.count, guard.marker);
+      const auto has_enough = [](const std::vector<FileShare>& hand) {
+        std::size_t devices = 0;
+        for (std::size_t k = 0; k < hand.size() && devices < 4; ++k) devices += device_count(hand[k]);
+        return devices >= 4;
+      };
+      // Every shard must come to the same answer, so all ask it of the same hand.
+      survey.partial = has_enough(dealt.back());
+      if (survey.partial) shares = std::move(dealt[shard.index]);
+    }
+    for (const auto& hand : deal(shares, world.size(), guard.marker)) orders.push_back(encode(hand));
+  });
+  const std::string order = scatter_bytes(world, std::move(orders));
+
+  std::vector<FoundDevice> found;
+  std::string report;
+  together(world, [&] {
+    for (const FileShare& share : decode<std::vector<FileShare>>(order)) {
+      if (stop_signal() != 0) break;
+      if (guard.marker != nullptr) guard.marker->begin(share.crash_key);
+      std::vector<DeviceListing> listings = list_share(share, study.input_options);
+      if (guard.marker != nullptr) guard.marker->end();
+      if (found.empty()) found.reserve(listings.size());
+      for (DeviceListing& listing : listings) found.push_back({share.file, std::move(listing)});
+    }
+    if (!world.is_root()) report = encode(std::exchange(found, {}));
+  });
+  std::vector<std::string> reports = gather_bytes(world, std::move(report));
+  if (world.any(stop_signal() != 0)) return survey;
+
+  on_root(world, [&] {
+    for (std::size_t rank = 1; rank < reports.size(); ++rank) {
+      std::ranges::move(decode<std::vector<FoundDevice>>(std::exchange(reports[rank], {})),
+                        std::back_inserter(found));
+    }
+    std::ranges::sort(found, {},
+                      [](const FoundDevice& device) { return std::tie(device.file, device.listing.entry); });
+    select_devices(found, study, files, survey.partial);
+    survey.devices.reserve(found.size());
+    for (FoundDevice& device : found) {
+      device.listing.file = files[device.file].path;
+      std::ranges::move(std::exchange(device.listing.warnings, {}), std::back_inserter(survey.warnings));
+      survey.devices.push_back(std::move(device.listing));
+    }
+    found = {};
+    std::ranges::move(complete_listings(survey.devices, study.input_options),
+                      std::back_inserter(survey.warnings));
+  });
+  return survey;
+}
+
+}  // namespace phstudy
