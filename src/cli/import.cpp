@@ -116,18 +116,22 @@ ExitCode import_devices(const ImportArguments& arguments) {
 
 }  // namespace
 
+CLI::Option* add_input_flag(CLI::App& command, InputOptions& options, std::string_view key,
+                            std::string_view help) {
+  const std::string flag = flag_of_option(key);
+  const auto set = [&options, name = std::string(key), flag](const std::string& value) {
+    try {
+      set_input_option(options, name, value);
+    } catch (const std::invalid_argument& error) {
+      throw CLI::ValidationError(flag, error.what());
+    }
+  };
+  return command.add_option_function<std::string>(flag, set, std::string(help));
+}
+
 void add_input_flags(CLI::App& command, InputOptions& options) {
   for (const InputOptionKey& known : input_option_keys) {
-    const std::string flag = flag_of_option(known.key);
-    const auto set = [&options, key = known.key, flag](const std::string& value) {
-      try {
-        set_input_option(options, key, value);
-      } catch (const std::invalid_argument& error) {
-        throw CLI::ValidationError(flag, error.what());
-      }
-    };
-    command.add_option_function<std::string>(flag, set, std::string(known.help))
-        ->group("Touchstone and CSV files");
+    add_input_flag(command, options, known.key, known.help)->group("Touchstone and CSV files");
   }
 }
 

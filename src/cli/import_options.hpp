@@ -6,7 +6,11 @@
 
 namespace phstudy {
 
-/// Adds a flag for each of `input_option_keys`. `options` must live until the command line is parsed.
+/// Adds the flag that sets `key`. `options` must live until the command line is parsed.
+CLI::Option* add_input_flag(CLI::App& command, InputOptions& options, std::string_view key,
+                            std::string_view help);
+
+/// Adds a flag for each of `input_option_keys`.
 void add_input_flags(CLI::App& command, InputOptions& options);
 
 }  // namespace phstudy

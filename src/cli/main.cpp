@@ -22,6 +22,7 @@ std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
   commands.push_back(add_import_command(app));
   commands.push_back(add_generate_command(app));
   commands.push_back(add_report_command(app));
+  commands.push_back(add_export_command(app));
   return commands;
 }
 

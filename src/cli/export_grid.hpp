@@ -1,0 +1,27 @@
+#pragma once
+
+#include <CLI/CLI.hpp>
+#include <string>
+
+#include "io/case_record.hpp"
+
+namespace phstudy {
+
+/// The frequencies of an exported Touchstone file, as the flags give them.
+class ExportGrid {
+ public:
+  /// Adds the flags to `command`, in the help group `group`. This object must outlive the parsing.
+  void add_flags(CLI::App& command, const std::string& group);
+  /// Reads the parsed flags. Throws std::runtime_error if they are unusable.
+  void resolve();
+  /// Ascending. Without flags, those of the device within the case's band.
+  [[nodiscard]] Vector hertz(const CaseRecord& record) const;
+
+ private:
+  std::string from_, to_, spacing_, list_, list_file_;
+  Index points_ = 0;
+  std::optional<double> from_hz_, to_hz_;
+  std::vector<double> listed_;
+};
+
+}  // namespace phstudy
