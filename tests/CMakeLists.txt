@@ -41,6 +41,7 @@ phstudy_test_folder(generate phstudy_pipeline)
 phstudy_test_folder(io phstudy_pipeline)
 phstudy_test_folder(study phstudy_pipeline)
 phstudy_test_folder(report phstudy_pipeline)
+add_subdirectory(fuzz)
 
 # The end-to-end tests: one entry for each pytest file. Debian's modules belong to /usr/bin/python3.
 set(python "")
