@@ -124,6 +124,11 @@ bool is_known_word(std::string_view word) {
   return header_vocabulary().contains(lowercase(word)) || take_unit_word(scratch, {std::string(word), false});
 }
 
+/// R, X, G and B are left out: "grad" is not a conductance in radians.
+bool is_compound_half(std::string_view half) {
+  return is_known_word(half) && (half.size() > 1 || half.find_first_of("szyfSZYF") == 0);
+}
+
 /// Words and numbers. Two known words written as one, as in "ReS" or "FreqGHz", are parted.
 std::vector<HeaderToken> header_tokens(std::string_view text) {
   std::vector<HeaderToken> tokens;
@@ -139,9 +144,9 @@ std::vector<HeaderToken> header_tokens(std::string_view text) {
     const bool unit_place =
         before.ends_with('[') || before.ends_with('/') || before.ends_with(" (") || before.ends_with(")(");
     std::size_t cut = is_known_word(word) ? 0 : std::min<std::size_t>(word.size() - 1, 12);
-    // Both halves of "Rp", "Gs" or "BY" would be known, and mean something else together.
+    // "Zs" is an impedance in series, not two parameters.
     if (word.size() == 2) cut = 0;
-    while (cut > 0 && !(is_known_word(word.substr(0, cut)) && is_known_word(word.substr(cut)))) --cut;
+    while (cut > 0 && !(is_compound_half(word.substr(0, cut)) && is_compound_half(word.substr(cut)))) --cut;
     if (cut > 0) tokens.push_back({std::string(word.substr(0, cut)), false});
     tokens.push_back({std::string(word.substr(cut)), unit_place && cut == 0});
     at = end;

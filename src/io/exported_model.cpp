@@ -6,6 +6,8 @@
 
 #include "io/limits.hpp"
 #include "linalg/dense.hpp"
+#include "linalg/lapack.hpp"
+#include "linalg/workspace.hpp"
 
 namespace phstudy {
 namespace {
@@ -54,10 +56,23 @@ std::vector<std::string> description_of(const ExportedModel& exported) {
   return lines;
 }
 
+StateSpace balanced_state_space(const PhModel& model) {
+  StateSpace system = state_space(model);
+  if (system.order() == 0) return system;
+  const int n = fortran::narrow(system.order());
+  Vector scale(n);
+  int first = 0, last = 0, info = 0;
+  fortran::dgebal_("S", n, system.A.data(), n, first, last, scale.data(), info);
+  fortran::require_success(info, "dgebal");
+  system.B.array().colwise() /= scale.array();
+  system.C.array().rowwise() *= scale.transpose().array();
+  return system;
+}
+
 FrequencyResponse sampled(const ExportedModel& exported, const Vector& hertz, Parameter parameter,
                           const Vector& z0) {
   FrequencyResponse samples{parameter, hertz, {}, z0, std::nullopt};
-  const StateSpace system = state_space(exported.model);
+  const StateSpace system = balanced_state_space(exported.model);
   samples.values =
       response(parameter == Parameter::S ? scattering_system_of(system, exported.form, z0) : system, hertz);
   for (Index k = 0; k < hertz.size(); ++k) {

@@ -30,6 +30,10 @@ void validate(const ExportedModel& exported);
 /// Lines for the head of a text file.
 std::vector<std::string> description_of(const ExportedModel& exported);
 
+/// The state space with its states rescaled so that A's rows and columns have like sizes. A Schur form would
+/// otherwise lose the small entries of a model whose Q is far from the identity.
+StateSpace balanced_state_space(const PhModel& model);
+
 /// The model as `parameter`, with S referred to `z0`. Throws std::runtime_error at a frequency where it has
 /// no such form.
 FrequencyResponse sampled(const ExportedModel& exported, const Vector& hertz, Parameter parameter,

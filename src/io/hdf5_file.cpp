@@ -104,7 +104,9 @@ File File::create(const std::filesystem::path& path, const std::filesystem::path
 }
 
 File File::in_memory(const std::string& label) {
-  const Handle access = writing_access();
+  // In the oldest format: H5Fget_file_image edits a newer superblock and leaves its checksum wrong.
+  const Handle access = file_access();
+  H5Pset_fclose_degree(access.get(), H5F_CLOSE_STRONG);
   H5Pset_fapl_core(access.get(), memory_increment, false);
   return {create_with(unused_memory_name(), access, label), label, false};
 }

@@ -45,6 +45,7 @@ void dtrsen_(Flag job, Flag compq, const int* select, Int n, double* t, Int ldt,
              Int liwork, int& info, Length = 1, Length = 1);
 void dtrevc_(Flag side, Flag howmny, int* select, Int n, const double* t, Int ldt, double* vl, Int ldvl,
              double* vr, Int ldvr, Int mm, int& m, double* work, int& info, Length = 1, Length = 1);
+void dgebal_(Flag job, Int n, double* a, Int lda, int& ilo, int& ihi, double* scale, int& info, Length = 1);
 void dtrexc_(Flag compq, Int n, double* t, Int ldt, double* q, Int ldq, int& ifst, int& ilst, double* work,
              int& info, Length = 1);
 void dtrsyl_(Flag trana, Flag tranb, Int isgn, Int m, Int n, const double* a, Int lda, const double* b,

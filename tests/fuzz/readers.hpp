@@ -1,5 +1,5 @@
-// What must hold for any bytes: a reader returns something valid, or throws its own kind of error. Anything else
-// escapes, and so stops the fuzzer or fails the test that replays the corpus.
+// What must hold for any bytes: a reader returns something valid, or throws its own kind of error. Anything
+// else escapes, and so stops the fuzzer or fails the test that replays the corpus.
 #pragma once
 
 #include <map>
@@ -22,7 +22,8 @@ inline bool try_device(std::string_view bytes, std::string_view extension, const
   } catch (const std::invalid_argument&) {
     return false;
   }
-  const auto again = read_text_device(touchstone_text(response, TouchstoneVersion::two, warnings), ".ts", {}, warnings);
+  const auto again =
+      read_text_device(touchstone_text(response, TouchstoneVersion::two, warnings), ".ts", {}, warnings);
   if (again.hertz.size() != response.hertz.size() || again.values != response.values) {
     throw std::logic_error("the device changes when it is written and read again");
   }
@@ -31,7 +32,8 @@ inline bool try_device(std::string_view bytes, std::string_view extension, const
 
 inline bool touchstone(std::string_view bytes) {
   bool accepted = false;
-  for (const std::string_view extension : {".s1p", ".s2p", ".s3p"}) accepted |= try_device(bytes, extension, {});
+  for (const std::string_view extension : {".s1p", ".s2p", ".s3p"})
+    accepted |= try_device(bytes, extension, {});
   return accepted;
 }
 
@@ -60,6 +62,7 @@ inline bool study(std::string_view bytes) {
 }
 
 /// Named as their folders in tests/fuzz/corpus.
-inline const std::map<std::string, bool (*)(std::string_view)> readers{{"csv", csv}, {"study", study}, {"touchstone", touchstone}};
+inline const std::map<std::string, bool (*)(std::string_view)> readers{
+    {"csv", csv}, {"study", study}, {"touchstone", touchstone}};
 
 }  // namespace phstudy::fuzz

@@ -22,16 +22,20 @@ const std::string decibel_rows = "\n1500,13.979400087,53.130102354\n2500,22.2788
 
 TEST(Csv, UnderstandsTheHeadersOfInstruments) {
   for (const std::string header :
-       {"Frequency (Hz),Re(Z),Im(Z)", "freq/Hz,Zreal,Zimag", "f_hz,z_re,z_im", "Freq [Hz],Z',Z''", "FREQHZ,REZ11,IMZ11",
-        "Frequency(Hz), R(Ohm)-data, X(Ohm)-data", "Frequenz (Hz),Real (Ω),Imag (Ω)", "Hz,Rs,Xs", "# f (Hz),re(Z(1,1)),im(Z(1,1))",
-        "Frequency (Hz),Trace 1: Impedance: Real (Ohm),Trace 1: Impedance: Imaginary (Ohm)", "Frequency,Re Z,Im Z\nHz,Ohm,Ohm"}) {
+       {"Frequency (Hz),Re(Z),Im(Z)", "freq/Hz,Zreal,Zimag", "f_hz,z_re,z_im", "Freq [Hz],Z',Z''",
+        "FREQHZ,REZ11,IMZ11", "Frequency(Hz), R(Ohm)-data, X(Ohm)-data", "Frequenz (Hz),Real (Ω),Imag (Ω)",
+        "Hz,Rs,Xs", "# f (Hz),re(Z(1,1)),im(Z(1,1))",
+        "Frequency (Hz),Trace 1: Impedance: Real (Ohm),Trace 1: Impedance: Imaginary (Ohm)",
+        "Frequency,Re Z,Im Z\nHz,Ohm,Ohm"}) {
     expect_one_port(header + cartesian_rows);
   }
-  for (const std::string header : {"Frequency (Hz),|Z| (Ω),θ (°)", "f (Hz),Z (Ohm),Phase (deg)", "f (Hz),Zmod,Zphz (deg)",
-                                   "f/Hz,Impedance Magnitude,Impedance Phase [deg]", "f/Hz,mag(Z22) [],ang_deg(Z22) [deg]"}) {
+  for (const std::string header :
+       {"Frequency (Hz),|Z| (Ω),θ (°)", "f (Hz),Z (Ohm),Phase (deg)", "f (Hz),Zmod,Zphz (deg)",
+        "f/Hz,Impedance Magnitude,Impedance Phase [deg]", "f/Hz,mag(Z22) [],ang_deg(Z22) [deg]"}) {
     expect_one_port(header + polar_rows);
   }
-  for (const std::string header : {"Freq(Hz),S11(DB),S11(DEG)", "f (Hz),S11 Log Mag(dB),S11 Phase(°)", "f (Hz),dBS11,degS11"}) {
+  for (const std::string header :
+       {"Freq(Hz),S11(DB),S11(DEG)", "f (Hz),S11 Log Mag(dB),S11 Phase(°)", "f (Hz),dBS11,degS11"}) {
     expect_one_port(header + decibel_rows, Parameter::S);
   }
   expect_one_port("f (Hz),G (S),B (S)" + cartesian_rows, Parameter::Y);
@@ -56,14 +60,16 @@ TEST(Csv, ReadsWhatSpreadsheetsSave) {
   expect_one_port("\tX\tf (Hz)\tR\r\t4\t1 500\t3\r\t-12\t2 500\t5");
   expect_one_port("% Freq (Hz)   ReZ   ImZ\n  2500   5  -12\n  1500   3   4");
   const auto extra = read_as(".csv", "No.,f (Hz),R,X,Temperature (°C)\n1,1500,3,4,25\nMean,,3,4,25");
-  EXPECT_THAT(extra.warnings, ElementsAre(HasSubstr("left out: 'No.', 'Temperature (°C)'"), HasSubstr("line 3")));
+  EXPECT_THAT(extra.warnings,
+              ElementsAre(HasSubstr("left out: 'No.', 'Temperature (°C)'"), HasSubstr("line 3")));
 }
 
 TEST(Csv, PlacesSeveralPortsByTheirHeaders) {
   const ComplexMatrix expected{{{1.0, 2.0}, {5.0, 6.0}}, {{3.0, 4.0}, {7.0, 8.0}}};
-  for (const std::string header :
-       {"f (GHz),S11 re,S11 im,S21 re,S21 im,S12 re,S12 im,S22 re,S22 im", "f (GHz),S11,,S21,,S12,,S22,\n,Re,Im,Re,Im,Re,Im,Re,Im",
-        "f (GHz),\"re(S(1,1))\",\"im(S(1,1))\",re S[2][1],im S[2][1],re_s1_2,im_s1_2,re:Trc4_S22,im:Trc4_S22"}) {
+  for (const std::string header : {"f (GHz),S11 re,S11 im,S21 re,S21 im,S12 re,S12 im,S22 re,S22 im",
+                                   "f (GHz),S11,,S21,,S12,,S22,\n,Re,Im,Re,Im,Re,Im,Re,Im",
+                                   "f (GHz),\"re(S(1,1))\",\"im(S(1,1))\",re S[2][1],im "
+                                   "S[2][1],re_s1_2,im_s1_2,re:Trc4_S22,im:Trc4_S22"}) {
     const auto reading = read_as(".csv", header + "\n1,1,2,3,4,5,6,7,8", {{"z0", "50, 75"}});
     EXPECT_EQ(gap(reading.response.sample(0), expected), 0.0) << header;
     EXPECT_THAT(reading.response.z0, ElementsAre(50.0, 75.0));
@@ -79,17 +85,23 @@ TEST(Csv, SaysWhatIsMissingAndTakesItAsAnOption) {
       {"Frequency,R,X" + cartesian_rows, "--frequency-unit", {{"frequency_unit", "Hz"}}},
       {"f (Hz),Real,Imag" + cartesian_rows, "--parameter", {{"parameter", "Z"}}},
       {"f (Hz),R,X,G,B\n1500,3,4,0,0\n2500,5,-12,0,0", "--parameter", {{"parameter", "Z"}}},
-      {"f (Hz),Trace A,Trace B" + decibel_rows, "--value-format", {{"value_format", "dB"}, {"parameter", "z"}, {"angle_unit", "deg"}}},
+      {"f (Hz),Trace A,Trace B" + decibel_rows,
+       "--value-format",
+       {{"value_format", "dB"}, {"parameter", "z"}, {"angle_unit", "deg"}}},
       {"f (Hz),|Z|,Phase\n1500,5,0.927295218\n2500,13,-1.176005207", "--angle-unit", {{"angle_unit", "rad"}}},
       {"f (Hz);R;X\n1.500;3;4\n2.500;5;-12", "--decimal", {{"decimal", "comma"}}},
       {"7,1500,3,4\n7,2500,5,-12", "--columns", {{"columns", "-, freq Hz, re Z(1,1), im Z(1,1)"}}},
-      {"a,b,c" + cartesian_rows, "--columns", {{"value_format", "RI"}, {"parameter", "Z"}, {"frequency_unit", "Hz"}}}};
+      {"a,b,c" + cartesian_rows,
+       "--columns",
+       {{"value_format", "RI"}, {"parameter", "Z"}, {"frequency_unit", "Hz"}}}};
   for (const Open& table : tables) {
     EXPECT_THAT(refusal_of(".csv", table.text), HasSubstr(table.flag)) << table.text;
     expect_one_port(table.text, Parameter::Z, table.stated);
   }
-  expect_one_port("f (Hz),R,X" + cartesian_rows, Parameter::Z, {{"frequency_unit", "GHz"}, {"parameter", "S"}});
-  EXPECT_THAT(read_as(".csv", "f (Hz),|S11|,Phase" + polar_rows).warnings, ElementsAre(HasSubstr("read as degrees"), HasSubstr("50 ohm")));
+  expect_one_port("f (Hz),R,X" + cartesian_rows, Parameter::Z,
+                  {{"frequency_unit", "GHz"}, {"parameter", "S"}});
+  EXPECT_THAT(read_as(".csv", "f (Hz),|S11|,Phase" + polar_rows).warnings,
+              ElementsAre(HasSubstr("read as degrees"), HasSubstr("50 ohm")));
 }
 
 TEST(Csv, NamesTheLineAndTheCause) {

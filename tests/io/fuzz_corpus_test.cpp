@@ -10,9 +10,11 @@ namespace {
 TEST(FuzzCorpus, EveryInputIsReadOrRefusedCleanly) {
   for (const auto& [name, reader] : fuzz::readers) {
     int count = 0;
-    for (const auto& file : std::filesystem::directory_iterator(PHSTUDY_SOURCE_DIR "/tests/fuzz/corpus/" + name)) {
+    for (const auto& file :
+         std::filesystem::directory_iterator(PHSTUDY_SOURCE_DIR "/tests/fuzz/corpus/" + name)) {
       SCOPED_TRACE(file.path().string());
-      EXPECT_EQ(reader(read_bytes(file.path(), 1 << 16)), file.path().filename().string().starts_with("good_"));
+      EXPECT_EQ(reader(read_bytes(file.path(), 1 << 16)),
+                file.path().filename().string().starts_with("good_"));
       ++count;
     }
     EXPECT_GT(count, 0) << name;

@@ -58,13 +58,15 @@ TEST(Hdf5, ValuesSurviveAnImageAndACopy) {
   EXPECT_EQ(copy.read_matrix("empty").cols(), 2);
   EXPECT_EQ(gap(copy.read_complex_matrix("complex"), complex), 0.0);
   EXPECT_THAT(copy.read_strings("strings"), ElementsAre("", "b"));
-  EXPECT_EQ(error_of([&] { return copy.read_vector("strings"); }), "target: /copy/strings: it must hold real numbers");
+  EXPECT_EQ(error_of([&] { return copy.read_vector("strings"); }),
+            "target: /copy/strings: it must hold real numbers");
   EXPECT_EQ(error_of([&] { return copy.group("none"); }), "target: /copy: 'none' is missing");
 }
 
 TEST(Hdf5, AnyTextBecomesOneName) {
   const auto file = hdf5::File::in_memory();
-  const std::vector<std::string> texts{"", ".", "..", "a/b", "%", "%2F", "a\nb", std::string("a\0b", 3), "µ 1.5"};
+  const std::vector<std::string> texts{"",     ".", "..", "a/b", "%", "%2F", "a\nb", std::string("a\0b", 3),
+                                       "µ 1.5"};
   for (const std::string& text : texts) file.create_group(hdf5::escape_name(text));
   std::vector<std::string> found;
   for (const std::string& name : file.names()) found.push_back(hdf5::unescape_name(name));
@@ -77,7 +79,13 @@ TEST(Hdf5, AFullDiskIsReportedAtAnyPointAndKeepsTheOldFile) {
   const auto write = [&] {
     DeviceFileWriter writer(path);
     for (const Index samples : {4, 300, 5}) {
-      writer.add({std::to_string(samples), {Parameter::S, Vector::LinSpaced(samples, 1.0, 2.0), ComplexMatrix::Zero(1, samples), Vector::Ones(1), {}}, {}});
+      writer.add({std::to_string(samples),
+                  {Parameter::S,
+                   Vector::LinSpaced(samples, 1.0, 2.0),
+                   ComplexMatrix::Zero(1, samples),
+                   Vector::Ones(1),
+                   {}},
+                  {}});
     }
     writer.commit();
   };

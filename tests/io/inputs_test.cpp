@@ -14,7 +14,8 @@ using testing::Pair;
 constexpr std::string_view one_port_file = "# Hz S RI\n1 0.5 0\n2 0.25 0\n";
 
 Device numbered_device(int number) {
-  FrequencyResponse response{Parameter::Y, Vector{{0.0, 2.0}}, ComplexMatrix(4, 2), Vector{{50.0, 75.0}}, Matrix{{1.0, 2.0}, {3.0, 4.0}}};
+  FrequencyResponse response{Parameter::Y, Vector{{0.0, 2.0}}, ComplexMatrix(4, 2), Vector{{50.0, 75.0}},
+                             Matrix{{1.0, 2.0}, {3.0, 4.0}}};
   for (Index k = 0; k < 8; ++k) response.values(k) = Complex(static_cast<double>(k), number);
   return {fmt::format("d{}", number), response, {{"lot", "µ/7"}, {"volts", 0.5 * number}}};
 }
@@ -25,7 +26,8 @@ void write_numbered_devices(const std::filesystem::path& path, std::initializer_
   writer.commit();
 }
 
-std::vector<DeviceListing> listings_of(const std::vector<std::filesystem::path>& files, const Stated& stated = {},
+std::vector<DeviceListing> listings_of(const std::vector<std::filesystem::path>& files,
+                                       const Stated& stated = {},
                                        std::vector<std::string>* warnings = nullptr) {
   std::vector<DeviceListing> listings;
   for (const auto& file : files) {
@@ -64,9 +66,12 @@ TEST(Inputs, EqualNamesAreToldApartInAnyOrder) {
   const FilesFolder folder;
   write_numbered_devices(folder.path() / "lot1.h5", {0});
   write_numbered_devices(folder.path() / "lot2.h5", {0});
-  std::vector files{folder.write("a/raw/dut.s1p", one_port_file), folder.write("b/raw/dut.s1p", one_port_file),
-                    folder.write("b/raw/dut.csv", "f (Hz),R,X\n1,2,3"), folder.write("a_dut.s1p", one_port_file),
-                    folder.path() / "lot1.h5", folder.path() / "lot2.h5"};
+  std::vector files{folder.write("a/raw/dut.s1p", one_port_file),
+                    folder.write("b/raw/dut.s1p", one_port_file),
+                    folder.write("b/raw/dut.csv", "f (Hz),R,X\n1,2,3"),
+                    folder.write("a_dut.s1p", one_port_file),
+                    folder.path() / "lot1.h5",
+                    folder.path() / "lot2.h5"};
   const auto names = [&] {
     std::vector<std::string> found;
     for (const DeviceListing& listing : listings_of(files)) found.push_back(listing.name);
@@ -80,27 +85,41 @@ TEST(Inputs, EqualNamesAreToldApartInAnyOrder) {
 
 TEST(Inputs, ParametersComeFromAPatternAndATable) {
   const FilesFolder folder;
-  const auto table = folder.write("table.csv", "Lot list; March\nFile;supply;lot\n007\\lp_-40C.s1p;3,3;override\nhp_x_25.5C;1,8;\n");
+  const auto table = folder.write(
+      "table.csv", "Lot list; March\nFile;supply;lot\n007\\lp_-40C.s1p;3,3;override\nhp_x_25.5C;1,8;\n");
   std::vector<std::string> warnings;
-  const auto listings = listings_of({folder.write("007/lp_-40C.s1p", one_port_file), folder.write("12/hp_x_25.5C.s1p", one_port_file),
-                                     folder.write("other.s1p", one_port_file), table},
-                                    {{"name_pattern", "{lot}/{part}_*{celsius}C"}, {"parameter_table", table.string()}}, &warnings);
+  const auto listings = listings_of(
+      {folder.write("007/lp_-40C.s1p", one_port_file), folder.write("12/hp_x_25.5C.s1p", one_port_file),
+       folder.write("other.s1p", one_port_file), table},
+      {{"name_pattern", "{lot}/{part}_*{celsius}C"}, {"parameter_table", table.string()}}, &warnings);
   ASSERT_EQ(listings.size(), 3U);
-  EXPECT_EQ(listings[0].parameters, (DeviceParameters{{"celsius", "-40"}, {"lot", "override"}, {"part", "lp"}, {"supply", 3.3}}));
-  EXPECT_EQ(listings[1].parameters, (DeviceParameters{{"celsius", "x_25.5"}, {"lot", "12"}, {"part", "hp"}, {"supply", 1.8}}));
-  EXPECT_THAT(warnings, ElementsAre(HasSubstr("no parameters for 'other'"), HasSubstr("no parameters for 'other'")));
-  EXPECT_EQ(listings_of({listings[0].file}, {{"name_pattern", "*_{celsius}C"}}).at(0).parameters, (DeviceParameters{{"celsius", -40.0}}));
+  EXPECT_EQ(listings[0].parameters,
+            (DeviceParameters{{"celsius", "-40"}, {"lot", "override"}, {"part", "lp"}, {"supply", 3.3}}));
+  EXPECT_EQ(listings[1].parameters,
+            (DeviceParameters{{"celsius", "x_25.5"}, {"lot", "12"}, {"part", "hp"}, {"supply", 1.8}}));
+  EXPECT_THAT(warnings,
+              ElementsAre(HasSubstr("no parameters for 'other'"), HasSubstr("no parameters for 'other'")));
+  EXPECT_EQ(listings_of({listings[0].file}, {{"name_pattern", "*_{celsius}C"}}).at(0).parameters,
+            (DeviceParameters{{"celsius", -40.0}}));
 
   folder.write("table.csv", "device,lot\na,1\na,2");
-  EXPECT_THAT(error_of([&] { listings_of({}, {{"parameter_table", table.string()}}); }), HasSubstr("table.csv: line 3: 'a' has a second row"));
+  EXPECT_THAT(error_of([&] {
+                listings_of({}, {{"parameter_table", table.string()}});
+              }),
+              HasSubstr("table.csv: line 3: 'a' has a second row"));
 }
 
 TEST(Inputs, PatternsAndOptionsAreChecked) {
-  EXPECT_THAT(*NamePattern("{a}_{b}.s2p").match("/x/p_q_r.s2p"), ElementsAre(Pair("a", "p"), Pair("b", "q_r")));
+  EXPECT_THAT(*NamePattern("{a}_{b}.s2p").match("/x/p_q_r.s2p"),
+              ElementsAre(Pair("a", "p"), Pair("b", "q_r")));
   EXPECT_FALSE(NamePattern("{a}_{b}").match("x_y/z"));
-  for (const char* pattern : {"plain", "{a", "a}", "{}", "{a}{b}", "{a}_{a}"}) EXPECT_THROW(NamePattern{pattern}, std::invalid_argument);
+  for (const char* pattern : {"plain", "{a", "a}", "{}", "{a}{b}", "{a}_{a}"})
+    EXPECT_THROW(NamePattern{pattern}, std::invalid_argument);
   for (const InputOptionKey& known : input_option_keys) {
-    EXPECT_THAT(error_of([&] { options_from({{std::string(known.key), ""}}); }), testing::Not(testing::AnyOf("no error", HasSubstr("unknown"))));
+    EXPECT_THAT(error_of([&] {
+                  options_from({{std::string(known.key), ""}});
+                }),
+                testing::Not(testing::AnyOf("no error", HasSubstr("unknown"))));
   }
   EXPECT_THAT(error_of([] { options_from({{"unit", "Hz"}}); }), HasSubstr("frequency_unit, parameter"));
 }

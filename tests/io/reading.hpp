@@ -41,7 +41,8 @@ std::string error_of(const Action& action) {
   return "no error";
 }
 
-inline std::string refusal_of(std::string_view extension, const std::string& text, const Stated& stated = {}) {
+inline std::string refusal_of(std::string_view extension, const std::string& text,
+                              const Stated& stated = {}) {
   return error_of([&] { read_as(extension, text, stated); });
 }
 

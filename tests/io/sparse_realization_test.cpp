@@ -23,7 +23,8 @@ StateSpace clustered_system(std::mt19937_64& generator, Index order, Index ports
   }
   const Matrix square = random(order, order);
   const Matrix U = symmetric_eigen(square + square.transpose()).vectors;
-  return {product(product(U, Op::plain, T), Op::plain, U, Op::transposed), random(order, ports), random(ports, order), random(ports, ports)};
+  return {product(product(U, Op::plain, T), Op::plain, U, Op::transposed), random(order, ports),
+          random(ports, order), random(ports, ports)};
 }
 
 TEST(SparseRealization, KeepsTheResponseOfRepeatedPolesInSmallSections) {
@@ -35,7 +36,9 @@ TEST(SparseRealization, KeepsTheResponseOfRepeatedPolesInSmallSections) {
     const ComplexMatrix expected = response(system, hertz);
     for (const double bound : {1e3, 10.0, 0.0}) {
       const SparseRealization realization = sparse_realization(system, bound, 1.0);
-      EXPECT_LT(gap(response(state_space(realization), hertz), expected), 1e-8 * expected.cwiseAbs().maxCoeff()) << order << " " << bound;
+      EXPECT_LT(gap(response(state_space(realization), hertz), expected),
+                1e-8 * expected.cwiseAbs().maxCoeff())
+          << order << " " << bound;
       for (const Section& section : realization.sections) {
         EXPECT_LE(section.A.rows(), 4);
         chained += section.follows && bound > 0.0 ? 1 : 0;
@@ -46,8 +49,8 @@ TEST(SparseRealization, KeepsTheResponseOfRepeatedPolesInSmallSections) {
 }
 
 TEST(SparseRealization, MovesPolesOffTheAxisAndDropsUnreachableStates) {
-  const StateSpace system{Matrix{{1e-17, 1.0, 0.0}, {-1.0, 1e-17, 0.0}, {0.0, 0.0, -2.0}}, Matrix{{1.0}, {0.0}, {0.0}},
-                          Matrix{{1.0, 0.0, 1.0}}, Matrix{{0.0}}};
+  const StateSpace system{Matrix{{1e-17, 1.0, 0.0}, {-1.0, 1e-17, 0.0}, {0.0, 0.0, -2.0}},
+                          Matrix{{1.0}, {0.0}, {0.0}}, Matrix{{1.0, 0.0, 1.0}}, Matrix{{0.0}}};
   const auto poles = poles_of(sparse_realization(system, 1e3, 1.0));
   ASSERT_EQ(poles.size(), 1U);
   EXPECT_LT(poles[0].real(), 0.0);

@@ -13,10 +13,12 @@ using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
-const std::string clean_two_port = "! a filter\n# MHz S RI R 50\n1.5 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8\n2.5 0 0 1 0 1 0 0 0\n";
+const std::string clean_two_port =
+    "! a filter\n# MHz S RI R 50\n1.5 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8\n2.5 0 0 1 0 1 0 0 0\n";
 
 std::string replaced(std::string text, const std::string& from, const std::string& to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size()) text.replace(at, from.size(), to);
+  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
+    text.replace(at, from.size(), to);
   return text;
 }
 
@@ -39,16 +41,31 @@ TEST(Touchstone, ReadsVersionOneTwoPortsByColumn) {
 
 TEST(Touchstone, DialectsGiveTheCleanResult) {
   const std::string& clean = clean_two_port;
-  const std::vector<std::string> dialects{
-      replaced(clean, "# MHz", "   #mhz"), replaced(clean, "S RI R 50", "r 50.0 ri s"), replaced(clean, "R 50", "R50"),
-      replaced(clean, " ", "\t"), replaced(clean, " ", "\u00A0"), replaced(clean, "\n", "\r"), replaced(clean, "\n", "\r\n"),
-      replaced(clean, "\n", " ! 1 2 3\n\n"), replaced(clean, ".", ","), replaced(clean, " 0", ", 0"),
-      replaced(clean, "0.1", "+1.0D-1"), replaced(clean, " 0.5", "\n 0.5"), replaced(clean, "filter", "filtr\xE9 \x81"),
-      clean.substr(0, clean.size() - 1), clean + "\x1A", "\uFEFF" + clean, "\xFF\xFE" + widened(clean, false),
-      "\xFE\xFF" + widened(clean, true), widened(clean, false), widened(clean, true),
-      clean + "1 0.5 0.1 20 0.4\n", clean + "2.5 0.5 0.1 20 0.4\n3 0.5 0.1 20 0.4\n"};
+  const std::vector<std::string> dialects{replaced(clean, "# MHz", "   #mhz"),
+                                          replaced(clean, "S RI R 50", "r 50.0 ri s"),
+                                          replaced(clean, "R 50", "R50"),
+                                          replaced(clean, " ", "\t"),
+                                          replaced(clean, " ", "\u00A0"),
+                                          replaced(clean, "\n", "\r"),
+                                          replaced(clean, "\n", "\r\n"),
+                                          replaced(clean, "\n", " ! 1 2 3\n\n"),
+                                          replaced(clean, ".", ","),
+                                          replaced(clean, " 0", ", 0"),
+                                          replaced(clean, "0.1", "+1.0D-1"),
+                                          replaced(clean, " 0.5", "\n 0.5"),
+                                          replaced(clean, "filter", "filtr\xE9 \x81"),
+                                          clean.substr(0, clean.size() - 1),
+                                          clean + "\x1A",
+                                          "\uFEFF" + clean,
+                                          "\xFF\xFE" + widened(clean, false),
+                                          "\xFE\xFF" + widened(clean, true),
+                                          widened(clean, false),
+                                          widened(clean, true),
+                                          clean + "1 0.5 0.1 20 0.4\n",
+                                          clean + "2.5 0.5 0.1 20 0.4\n3 0.5 0.1 20 0.4\n"};
   for (const std::string& dialect : dialects) {
-    EXPECT_EQ(fingerprint(read_as(".S2P", dialect).response), fingerprint(read_as(".s2p", clean).response)) << dialect;
+    EXPECT_EQ(fingerprint(read_as(".S2P", dialect).response), fingerprint(read_as(".s2p", clean).response))
+        << dialect;
   }
   EXPECT_EQ(read_as(".txt", clean, {{"ports", "2"}}).response.samples(), 2);
 }
@@ -60,17 +77,24 @@ TEST(Touchstone, VersionOneIsNormalisedAndVersionTwoIsNot) {
                                                         {'Y', {0.015, -0.01, -0.01, 0.02}},
                                                         {'H', {200.0 / 3, -2.0 / 3, 2.0 / 3, 1.0 / 75}},
                                                         {'G', {0.01, 0.5, -0.5, 50}}};
-  const std::map<char, std::array<double, 4>> per_25_ohm{
-      {'Z', {0.04, 0.04, 0.04, 0.04}}, {'Y', {25, 25, 25, 25}}, {'H', {0.04, 1, 1, 25}}, {'G', {25, 1, 1, 0.04}}};
+  const std::map<char, std::array<double, 4>> per_25_ohm{{'Z', {0.04, 0.04, 0.04, 0.04}},
+                                                         {'Y', {25, 25, 25, 25}},
+                                                         {'H', {0.04, 1, 1, 25}},
+                                                         {'G', {25, 1, 1, 0.04}}};
   for (const auto& [parameter, x] : by_column) {
     const auto& unit = per_25_ohm.at(parameter);
-    const std::string one = fmt::format("# {} RI R 25\n1 {} 0 {} 0 {} 0 {} 0", parameter, x[0] * unit[0], x[1] * unit[1], x[2] * unit[2], x[3] * unit[3]);
-    const std::string two = fmt::format("[Version] 2.1\n# {} RI R 25\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
-        "[Begin Information]\n1 2 3\n[End Information]\n[Reference] 10\n 20\n[Network Data]\n1 {} 0 {} 0 {} 0 {} 0\n[End]", parameter, x[0], x[2], x[1], x[3]);
+    const std::string one = fmt::format("# {} RI R 25\n1 {} 0 {} 0 {} 0 {} 0", parameter, x[0] * unit[0],
+                                        x[1] * unit[1], x[2] * unit[2], x[3] * unit[3]);
+    const std::string two = fmt::format(
+        "[Version] 2.1\n# {} RI R 25\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n"
+        "[Begin Information]\n1 2 3\n[End Information]\n[Reference] 10\n 20\n[Network Data]\n1 {} 0 {} 0 {} "
+        "0 {} 0\n[End]",
+        parameter, x[0], x[2], x[1], x[3]);
     EXPECT_LT(gap(impedance_of(read_as(".s2p", one).response), Z), 1e-11) << parameter;
     EXPECT_LT(gap(impedance_of(read_as(".ts", two).response), Z), 1e-11) << parameter;
   }
-  EXPECT_THAT(read_as(".s2p", replaced(clean_two_port, "R 50", "R 50 75")).response.z0, ElementsAre(50.0, 75.0));
+  EXPECT_THAT(read_as(".s2p", replaced(clean_two_port, "R 50", "R 50 75")).response.z0,
+              ElementsAre(50.0, 75.0));
 }
 
 TEST(Touchstone, ReadsTrianglesAndAllNumberFormats) {
@@ -83,7 +107,8 @@ TEST(Touchstone, ReadsTrianglesAndAllNumberFormats) {
 }
 
 TEST(Touchstone, SortsAndMergesWithoutMistakingEitherForNoise) {
-  const auto [response, warnings] = read_as(".s2p", "# Hz S RI\n3 3 0 0 0 0 0 0 0\n1 1 0 0 0\n0 0 0 0\n3 5 0 0 0 0 0 0 0\n2 2 0 0 0 0 0 0 0");
+  const auto [response, warnings] = read_as(
+      ".s2p", "# Hz S RI\n3 3 0 0 0 0 0 0 0\n1 1 0 0 0\n0 0 0 0\n3 5 0 0 0 0 0 0 0\n2 2 0 0 0 0 0 0 0");
   EXPECT_THAT(response.hertz, ElementsAre(1.0, 2.0, 3.0));
   EXPECT_EQ(gap(response.values.row(0), ComplexMatrix{{1.0, 2.0, 4.0}}), 0.0);
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("1 repeated frequency (first: 3 Hz)")));
@@ -91,16 +116,23 @@ TEST(Touchstone, SortsAndMergesWithoutMistakingEitherForNoise) {
 
 TEST(Touchstone, ConvertsMixedModeToSingleEnded) {
   // A resistor of 100 ohm across the pair matches the differential mode and reflects the common one.
-  const std::string head = "[Version] 2.0\n# GHz S RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Mixed-Mode Order] ";
+  const std::string head =
+      "[Version] 2.0\n# GHz S RI\n[Number of Ports] 2\n[Two-Port Data Order] 12_21\n[Mixed-Mode Order] ";
   const auto across = read_as(".ts", head + "D1,2\nC1,2\n[Network Data]\n1 0 0 0 0 0 0 1 0");
   EXPECT_LT(gap(across.response.sample(0), ComplexMatrix::Constant(2, 2, 0.5)), 1e-15);
   EXPECT_THAT(across.warnings, ElementsAre(HasSubstr("single-ended")));
   // Resistors of 10 and 30 ohm to ground: Zcc = 40 / 4, Zdd = 40, Zcd = (10 - 30) / 2; Y is its inverse.
   const ComplexMatrix Z{{10.0, 0.0}, {0.0, 30.0}};
-  EXPECT_LT(gap(impedance_of(read_as(".ts", replaced(head, "S RI", "Z RI") + "C1,2 D1,2\n1 10 0 -10 0 -10 0 40 0").response), Z), 1e-13);
+  EXPECT_LT(
+      gap(impedance_of(
+              read_as(".ts", replaced(head, "S RI", "Z RI") + "C1,2 D1,2\n1 10 0 -10 0 -10 0 40 0").response),
+          Z),
+      1e-13);
   const std::string admittance = fmt::format("C1,2 D1,2\n1 {0} 0 {1} 0 {1} 0 {1} 0", 4.0 / 30, 1.0 / 30);
-  EXPECT_LT(gap(impedance_of(read_as(".ts", replaced(head, "S RI", "Y RI") + admittance).response), Z), 1e-12);
-  EXPECT_THAT(refusal_of(".ts", head + "D1,2 D2,1\n1 0 0 0 0 0 0 1 0"), HasSubstr("[Mixed-Mode Order] must name port 1"));
+  EXPECT_LT(gap(impedance_of(read_as(".ts", replaced(head, "S RI", "Y RI") + admittance).response), Z),
+            1e-12);
+  EXPECT_THAT(refusal_of(".ts", head + "D1,2 D2,1\n1 0 0 0 0 0 0 1 0"),
+              HasSubstr("[Mixed-Mode Order] must name port 1"));
 }
 
 TEST(Touchstone, PortImpedanceCommentsOverrideTheBanner) {
@@ -108,21 +140,29 @@ TEST(Touchstone, PortImpedanceCommentsOverrideTheBanner) {
   const ComplexMatrix S = read_as(".s2p", sample).response.sample(0);
   const ComplexMatrix normalised = convert(S, Parameter::S, Parameter::Z, Vector::Ones(2));
   const auto check = [&](const std::string& comment, const ComplexMatrix& root) {
-    EXPECT_LT(gap(impedance_of(read_as(".s2p", sample + comment).response), root * normalised * root), 1e-10) << comment;
+    EXPECT_LT(gap(impedance_of(read_as(".s2p", sample + comment).response), root * normalised * root), 1e-10)
+        << comment;
   };
   const ComplexMatrix diagonal{{{6.0, -1.0}, {0.0, 0.0}}, {{0.0, 0.0}, {3.0, 3.0}}};
   check("! Port Impedance 35 -12 0 18", diagonal);
   check("!PORT IMPEDANCE35 -12\n!   0 18\n\n! port 1", diagonal);
   check("! Port Impedance35 -12 0 0\n! 0 0 0 18", diagonal);
-  check("! Port Impedance 39 -12 22 -2\n! 22 -2 29 0", ComplexMatrix{{{6.0, -1.0}, {2.0, 0.0}}, {{2.0, 0.0}, {5.0, 0.0}}});
+  check("! Port Impedance 39 -12 22 -2\n! 22 -2 29 0",
+        ComplexMatrix{{{6.0, -1.0}, {2.0, 0.0}}, {{2.0, 0.0}, {5.0, 0.0}}});
   EXPECT_THAT(read_as(".s2p", sample + "! Port Impedance 25 0 75 0").response.z0, ElementsAre(25.0, 75.0));
-  EXPECT_THAT(read_as(".s2p", "! Port impedance: 75 ohm nominal\n" + sample).response.z0, ElementsAre(50.0, 50.0));
+  EXPECT_THAT(read_as(".s2p", "! Port impedance: 75 ohm nominal\n" + sample).response.z0,
+              ElementsAre(50.0, 50.0));
 }
 
 TEST(Touchstone, RenormalisesEachFrequencyAndAThroughConnection) {
-  const auto matched = read_as(".s1p", "# Hz S RI\n2 0 0\n! Port Impedance 20 5\n1 0 0\n! Port Impedance 10 0").response;
-  EXPECT_LT(std::abs(impedance_of(matched, 0)(0, 0) - 10.0) + std::abs(impedance_of(matched, 1)(0, 0) - Complex(20, 5)), 1e-12);
-  const auto power = read_as(".s1p", "! S-parameter uses the power definition\n# Hz S RI\n2 0 0\n! Port Impedance 20 5").response;
+  const auto matched =
+      read_as(".s1p", "# Hz S RI\n2 0 0\n! Port Impedance 20 5\n1 0 0\n! Port Impedance 10 0").response;
+  EXPECT_LT(std::abs(impedance_of(matched, 0)(0, 0) - 10.0) +
+                std::abs(impedance_of(matched, 1)(0, 0) - Complex(20, 5)),
+            1e-12);
+  const auto power =
+      read_as(".s1p", "! S-parameter uses the power definition\n# Hz S RI\n2 0 0\n! Port Impedance 20 5")
+          .response;
   EXPECT_LT(std::abs(impedance_of(power)(0, 0) - Complex(20, -5)), 1e-12);
   const auto through = read_as(".s2p", "# Hz S RI\n1 0 0 1 0 1 0 0 0\n! Port Impedance 30 -2 30 -2").response;
   EXPECT_LT(gap(through.sample(0), ComplexMatrix{{0.0, 1.0}, {1.0, 0.0}}), 1e-14);
@@ -155,7 +195,8 @@ TEST(Touchstone, NamesTheLineAndTheCause) {
       {".ts", two + "[Reference] 50 50\n1 0 0", "[Reference] has 2 values"},
       {".ts", two + "[Sparse]", "line 4: the keyword 'sparse'"},
       {".ts", "#\n[Number of Ports] 1\n1 0 0", "[Version] 2.0"}};
-  for (const auto& [extension, text, cause] : faults) EXPECT_THAT(refusal_of(extension, text), HasSubstr(cause)) << text;
+  for (const auto& [extension, text, cause] : faults)
+    EXPECT_THAT(refusal_of(extension, text), HasSubstr(cause)) << text;
 }
 
 TEST(Touchstone, WhatIsWrittenReadsBack) {
@@ -163,10 +204,15 @@ TEST(Touchstone, WhatIsWrittenReadsBack) {
   std::normal_distribution<double> normal;
   for (Index ports = 1; ports <= 9; ++ports) {
     for (const auto version : {TouchstoneVersion::one, TouchstoneVersion::two}) {
-      FrequencyResponse response{static_cast<Parameter>(ports % 3), Vector{{0.0, 1.0 / 3, 7e11}}, ComplexMatrix(ports * ports, 3),
-                                 Vector::LinSpaced(ports, 32.0, version == TouchstoneVersion::one ? 32.0 : 80.0), {}};
+      FrequencyResponse response{
+          static_cast<Parameter>(ports % 3),
+          Vector{{0.0, 1.0 / 3, 7e11}},
+          ComplexMatrix(ports * ports, 3),
+          Vector::LinSpaced(ports, 32.0, version == TouchstoneVersion::one ? 32.0 : 80.0),
+          {}};
       for (Complex& value : response.values.reshaped()) value = {normal(generator), normal(generator)};
-      const auto back = read_as(fmt::format(".s{}p", ports), touchstone_text(response, version, {"a\n1 2 3"})).response;
+      const auto back =
+          read_as(fmt::format(".s{}p", ports), touchstone_text(response, version, {"a\n1 2 3"})).response;
       EXPECT_EQ(back.parameter, response.parameter);
       EXPECT_TRUE(back.hertz == response.hertz && back.z0 == response.z0);
       EXPECT_LT(gap(back.values, response.values), 1e-14) << ports;

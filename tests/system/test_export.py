@@ -17,7 +17,15 @@ def ph_model(rng, J, R, G, S, P=None):
     """The model in a random orthogonal basis, so that it is dense like a fitted one."""
     U = np.linalg.qr(rng.normal(size=J.shape))[0] if len(J) else J
     J, R, P = U @ J @ U.T, U @ R @ U.T, np.zeros_like(G) if P is None else P
-    return {"J": (J - J.T) / 2, "R": (R + R.T) / 2, "Q": np.eye(len(J)), "G": U @ G, "P": U @ P, "S": S, "N": 0 * S}
+    return {
+        "J": (J - J.T) / 2,
+        "R": (R + R.T) / 2,
+        "Q": np.eye(len(J)),
+        "G": U @ G,
+        "P": U @ P,
+        "S": S,
+        "N": 0 * S,
+    }
 
 
 def random_model(rng, n, m, level=50.0, omega=OMEGA, loss=0.1):
@@ -39,7 +47,9 @@ def resonators(rng, hertz, damping, m, level=50.0):
 def defective(rng, block, count, m):
     """One Jordan chain, which has no modal form."""
     A = OMEGA * (np.kron(np.eye(count), block) + 0.9 * np.eye(count * len(block), k=len(block)))
-    return ph_model(rng, (A - A.T) / 2, -(A + A.T) / 2, rng.normal(size=(len(A), m)) * np.sqrt(50 * OMEGA), 5 * np.eye(m))
+    return ph_model(
+        rng, (A - A.T) / 2, -(A + A.T) / 2, rng.normal(size=(len(A), m)) * np.sqrt(50 * OMEGA), 5 * np.eye(m)
+    )
 
 
 def hard_models():
@@ -57,7 +67,10 @@ def hard_models():
         "static_z": ("Z", random_model(rng, 0, 2)),
         "static_y": ("Y", random_model(rng, 0, 1, level=0.02)),
         "short": ("Z", ph_model(rng, np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 1)), np.zeros((1, 1)))),
-        "capacitor": ("Z", ph_model(rng, np.zeros((1, 1)), np.zeros((1, 1)), np.full((1, 1), 1e6), np.eye(1))),
+        "capacitor": (
+            "Z",
+            ph_model(rng, np.zeros((1, 1)), np.zeros((1, 1)), np.full((1, 1), 1e6), np.eye(1)),
+        ),
         "nearly_lossless": ("Y", resonators(rng, np.linspace(1.1e8, 3e9, 10), 1e-7, 2, level=0.02)),
         "lossless": ("Z", resonators(rng, np.linspace(1.1e8, 3e9, 6), 0.0, 2)),
         "eight_decades": ("Z", resonators(rng, np.geomspace(2e5, 2e13, 12), 0.05, 2)),
@@ -79,7 +92,12 @@ def write_results(path, models):
         for number, (device, (form, model)) in enumerate(models.items()):
             m = len(model["S"]) if model else 1
             row = {"case": f"c{number}", "device": device, "band": "full", "form": form, "ports": m}
-            row.update(status="ok" if model else "failed", message="" if model else "no luck", f_min_hz=HERTZ[0], f_max_hz=HERTZ[-1])
+            row.update(
+                status="ok" if model else "failed",
+                message="" if model else "no luck",
+                f_min_hz=HERTZ[0],
+                f_max_hz=HERTZ[-1],
+            )
             rows.append(row)
             case = file.create_group(f"cases/c{number}")
             case.update({**(model or {}), "z0": np.full(m, 50.0), "error": np.c_[HERTZ, 0 * HERTZ]})
@@ -115,9 +133,17 @@ def scattering(form, model, hertz, z0=50.0):
 def simulate(ngspice, netlist, bench, analysis, probes):
     """The sweep and the probes' values, from ngspice's binary output."""
     deck, raw = netlist.with_suffix(".deck"), netlist.with_suffix(".raw")
-    deck.write_text("\n".join(["bench", f".include {netlist.name}", *bench, analysis, ".save " + " ".join(probes), ".end", ""]))
-    done = subprocess.run([ngspice, "-n", "-b", "-r", raw, deck], capture_output=True, text=True, timeout=60, cwd=deck.parent)
-    assert done.returncode == 0 and not re.search("error|warning|singular", done.stdout + done.stderr, re.I), done
+    deck.write_text(
+        "\n".join(
+            ["bench", f".include {netlist.name}", *bench, analysis, ".save " + " ".join(probes), ".end", ""]
+        )
+    )
+    done = subprocess.run(
+        [ngspice, "-n", "-b", "-r", raw, deck], capture_output=True, text=True, timeout=60, cwd=deck.parent
+    )
+    assert done.returncode == 0 and not re.search(
+        "error|warning|singular", done.stdout + done.stderr, re.I
+    ), done
     head, data = raw.read_bytes().split(b"Binary:\n", 1)
     names = re.findall(r"^\t\d+\t(\S+)", head.decode(), re.M)
     table = np.frombuffer(data, complex if b"complex" in head else float).reshape(-1, len(names))
@@ -136,12 +162,18 @@ def ac_error(ngspice, netlist, form, model, low, high):
     hertz, values = simulate(ngspice, netlist, bench, f".ac dec 23 {low} {high}", probes)
     found = values.reshape(-1, m, m).transpose(0, 2, 1) * (1 if form == "Z" else -1)
     expected = transfer(model, hertz)
-    return (np.linalg.norm(found - expected, axis=(1, 2)) / np.maximum(np.linalg.norm(expected, axis=(1, 2)), 1e-7)).max()
+    return (
+        np.linalg.norm(found - expected, axis=(1, 2))
+        / np.maximum(np.linalg.norm(expected, axis=(1, 2)), 1e-7)
+    ).max()
 
 
 @pytest.mark.parametrize("name", MODELS)
 def test_ac_analysis_agrees(need, netlists, name):
-    assert ac_error(need("ngspice"), netlists / f"{name}.cir", *MODELS[name], HERTZ[0] / 10, HERTZ[-1] * 10) < 1e-6
+    assert (
+        ac_error(need("ngspice"), netlists / f"{name}.cir", *MODELS[name], HERTZ[0] / 10, HERTZ[-1] * 10)
+        < 1e-6
+    )
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -149,21 +181,34 @@ def test_netlists_are_plain_and_linear_in_the_order(netlists, name):
     n, m = MODELS[name][1]["G"].shape
     text = (netlists / f"{name}.cir").read_text()
     first, *elements, last = [line for line in text.splitlines() if not line.startswith("*")]
-    assert first.split() == [".subckt", name, *(f"p{k + 1}" for k in range(m)), "ref"] and last == f".ends {name}"
+    assert (
+        first.split() == [".subckt", name, *(f"p{k + 1}" for k in range(m)), "ref"]
+        and last == f".ends {name}"
+    )
     plain = r"[RC]\w+( [a-z]\w*){2} \d[\d.e+-]*|[EG]\w+( [a-z]\w*){4} -?\d[\d.e+-]*"
     assert all(re.fullmatch(plain, line) for line in elements) and "=" not in text
     per_state = 5 * m + 3 if name.startswith("jordan") else 2 * m + 3
     assert len(elements) <= per_state * n + m * m + 6 * m
 
 
-@pytest.mark.parametrize("name", ["impedance", "admittance", "nearly_lossless", "lossless", "jordan_real", "capacitor"])
+@pytest.mark.parametrize(
+    "name", ["impedance", "admittance", "nearly_lossless", "lossless", "jordan_real", "capacitor"]
+)
 def test_a_transient_into_passive_loads_stays_bounded(need, netlists, name):
     """A pulse goes in through 50 ohm and rings into reactive loads. The model may not give back more than it got."""
     m = len(MODELS[name][1]["S"])
     loads = [f"C{k} n{k} r 1p\nL{k} n{k} r 20n" for k in range(1, m)]
     pins = " ".join(f"n{k}" for k in range(m))
-    bench = ["Vref r 0 dc 0", "Vs s r pwl(0 0 0.1n 1 0.5n 1 0.6n 0)", "Rs s n0 50", f"X1 {pins} r {name}", *loads]
-    time, volts = simulate(need("ngspice"), netlists / f"{name}.cir", bench, ".tran 10p 60n", ["v(s)", "v(n0)"])
+    bench = [
+        "Vref r 0 dc 0",
+        "Vs s r pwl(0 0 0.1n 1 0.5n 1 0.6n 0)",
+        "Rs s n0 50",
+        f"X1 {pins} r {name}",
+        *loads,
+    ]
+    time, volts = simulate(
+        need("ngspice"), netlists / f"{name}.cir", bench, ".tran 10p 60n", ["v(s)", "v(n0)"]
+    )
     source, port = volts.T
     power = port * (source - port) / 50
     absorbed = np.cumsum(np.diff(time) * (power[1:] + power[:-1]) / 2)
@@ -174,7 +219,9 @@ def test_a_transient_into_passive_loads_stays_bounded(need, netlists, name):
 
 def test_ref_need_not_be_ground(need, netlists):
     bench = ["Vref r 0 dc 3 ac 1", "X1 a b r generalised", "R1 a r 50", "R2 b r 50"]
-    _, volts = simulate(need("ngspice"), netlists / "generalised.cir", bench, ".ac dec 2 1e6 1e10", ["v(a)", "v(b)"])
+    _, volts = simulate(
+        need("ngspice"), netlists / "generalised.cir", bench, ".ac dec 2 1e6 1e10", ["v(a)", "v(b)"]
+    )
     np.testing.assert_allclose(volts, 1, atol=1e-9)
 
 
@@ -208,19 +255,30 @@ def test_touchstone_on_any_grid(phstudy, results, tmp_path, flags, hertz):
 
 def test_touchstone_parameters_and_references(phstudy, results, tmp_path):
     def export(name, output, *flags, status=0):
-        return phstudy("export", results, "--case", name, "--output", tmp_path / output, *flags, status=status)
+        return phstudy(
+            "export", results, "--case", name, "--output", tmp_path / output, *flags, status=status
+        )
 
     form, model = MODELS["impedance"]
     export("impedance", "a.s3p", "--z0", "25,50,75")
     assert "[Reference] 25 50 75\n" in (tmp_path / "a.s3p").read_text()
-    np.testing.assert_allclose(read_touchstone(tmp_path / "a.s3p", 3)[1], scattering(form, model, HERTZ, np.array([25, 50, 75])), atol=1e-9)
+    np.testing.assert_allclose(
+        read_touchstone(tmp_path / "a.s3p", 3)[1],
+        scattering(form, model, HERTZ, np.array([25, 50, 75])),
+        atol=1e-9,
+    )
     export("impedance", "y.s3p", "--parameter", "Y")
-    np.testing.assert_allclose(read_touchstone(tmp_path / "y.s3p", 3)[1], 50 * np.linalg.inv(transfer(model, HERTZ)), atol=1e-9)
+    np.testing.assert_allclose(
+        read_touchstone(tmp_path / "y.s3p", 3)[1], 50 * np.linalg.inv(transfer(model, HERTZ)), atol=1e-9
+    )
     export("impedance", "z.ts", "--parameter", "Z")
     np.testing.assert_allclose(read_touchstone(tmp_path / "z.ts", 3)[1], transfer(model, HERTZ), atol=1e-7)
     export("capacitor", "dc.s1p", "--frequencies", "0")
     np.testing.assert_allclose(read_touchstone(tmp_path / "dc.s1p", 1)[1], 1, atol=1e-12)
-    assert "infinite at 0 Hz" in export("capacitor", "dc.s1p", "--frequencies", "0", "--parameter", "Z", status=2).stderr
+    assert (
+        "infinite at 0 Hz"
+        in export("capacitor", "dc.s1p", "--frequencies", "0", "--parameter", "Z", status=2).stderr
+    )
     assert "*.s3p" in export("impedance", "wrong.s2p", status=2).stderr
     assert "not a frequency" in export("impedance", "a.s3p", "--to", "3 GB", status=2).stderr
     assert "does not apply" in export("impedance", "a.cir", "--points", "3", status=2).stderr
@@ -233,7 +291,9 @@ def test_mat_holds_the_matrices(phstudy, results, tmp_path, name):
     for key, matrix in model.items():
         np.testing.assert_array_equal(found[key], matrix)
     A, B, C, D = (found[key] for key in "ABCD")
-    np.testing.assert_allclose(C @ np.linalg.solve(1j * OMEGA * np.eye(len(A)) - A, B) + D, transfer(model, [1e9])[0], rtol=1e-8)
+    np.testing.assert_allclose(
+        C @ np.linalg.solve(1j * OMEGA * np.eye(len(A)) - A, B) + D, transfer(model, [1e9])[0], rtol=1e-8
+    )
     assert (found["form"][0], found["device"][0], found["f_max_hz"][0, 0]) == (form, name, HERTZ[-1])
 
 
@@ -242,7 +302,9 @@ def test_a_full_disk_leaves_no_file(phstudy, results, tmp_path, output):
     def cap():
         resource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))
 
-    done = phstudy("export", results, "--case", "impedance", "--output", tmp_path / output, preexec_fn=cap, status=2)
+    done = phstudy(
+        "export", results, "--case", "impedance", "--output", tmp_path / output, preexec_fn=cap, status=2
+    )
     assert "cannot write" in done.stderr and not list(tmp_path.iterdir())
 
 
@@ -251,7 +313,11 @@ def test_all_keeps_names_apart_and_as_text(phstudy, tmp_path):
     path = write_results(tmp_path / "r.h5", dict(zip(devices, [MODELS["static_y"]] * 3 + [("Z", None)])))
     done = phstudy("export", path, "--all", "--format", "spice", "--output", tmp_path / "out", status=1)
     assert "c3 has no model: no luck" in done.stderr
-    assert {file.name for file in (tmp_path / "out").iterdir()} == {"a_b.cir", "A_B_2.cir", "model____1_n_end.cir"}
+    assert {file.name for file in (tmp_path / "out").iterdir()} == {
+        "a_b.cir",
+        "A_B_2.cir",
+        "model____1_n_end.cir",
+    }
     phstudy("export", path, "--case", "broken", "--output", tmp_path / "b.cir", status=1)
     assert "--case" in phstudy("export", path, "--output", tmp_path / "b.cir", status=2).stderr
 

@@ -40,7 +40,9 @@ def cap_memory():
     resource.setrlimit(resource.RLIMIT_AS, (700 << 20, 700 << 20))
 
 
-@pytest.mark.parametrize("folder, expected", [("touchstone", "touchstone_expected.h5"), ("devices", "devices.h5")])
+@pytest.mark.parametrize(
+    "folder, expected", [("touchstone", "touchstone_expected.h5"), ("devices", "devices.h5")]
+)
 def test_reference_files(phstudy, shared, shared_tool, tmp_path, folder, expected):
     done = phstudy("import", *sorted((shared / "data" / folder).iterdir()), "--output", tmp_path / "d.h5")
     assert done.stderr == ""
@@ -53,11 +55,17 @@ def test_ordinary_hdf5_is_simply_read(phstudy, tmp_path):
     steps = np.repeat(RESPONSE[::10], 10, axis=0)
     variants = {
         "single": ({"frequency": HERTZ.astype("f4"), "response": RESPONSE.astype("c8")}, RESPONSE),
-        "big_endian": ({"frequency": HERTZ.round().astype(">i8"), "response": RESPONSE.astype(">c16")}, RESPONSE),
+        "big_endian": (
+            {"frequency": HERTZ.round().astype(">i8"), "response": RESPONSE.astype(">c16")},
+            RESPONSE,
+        ),
         "real": ({"response": RESPONSE.real, "z0": 50}, RESPONSE.real),
         "gzip": ({"options": {"compression": "gzip", "shuffle": True, "fletcher32": True}}, RESPONSE),
         "lzf": ({"response": steps, "options": {"compression": "lzf"}}, steps),
-        "growing": ({"response": {"data": RESPONSE, "maxshape": (None, 2, 2), "chunks": (7, 1, 2)}}, RESPONSE),
+        "growing": (
+            {"response": {"data": RESPONSE, "maxshape": (None, 2, 2), "chunks": (7, 1, 2)}},
+            RESPONSE,
+        ),
         "vector": ({"response": LOWPASS, "feedthrough": 0.0}, LOWPASS[:, None, None]),
         "matlab": ({"frequency": HERTZ[None], "response": matlab, "z0": np.full((2, 1), 50.0)}, RESPONSE),
         "fixed_strings": ({"unit": np.bytes_("Hz"), "parameter": np.array([b"S"], "S4")}, RESPONSE),
@@ -70,7 +78,9 @@ def test_ordinary_hdf5_is_simply_read(phstudy, tmp_path):
         for name, (parts, _) in variants.items():
             add_device(file, name, **parts)
         assert file["devices/lzf/response"].id.get_storage_size() < steps.nbytes / 2
-        file.create_group("devices/real/parameters").attrs.update(lot=b"A", turns=np.int8(3), aged=True, list=[1, 2])
+        file.create_group("devices/real/parameters").attrs.update(
+            lot=b"A", turns=np.int8(3), aged=True, list=[1, 2]
+        )
     done = phstudy("import", tmp_path / "in.mat", "--output", tmp_path / "out.h5")
     assert "'list' is not one number or string" in done.stderr
     with h5py.File(tmp_path / "out.h5") as file:
@@ -132,7 +142,9 @@ def bad_inputs(tmp_path):
     (folder / "cut.s2p").write_text("# GHz S RI\n1 0 0 1 0")
     os.mkfifo(folder / "pipe.csv")
     causes = {name.split("/")[0].replace("\n", "\\n"): cause for name, (_, cause) in BROKEN.items()}
-    causes.update(gone="dangling link", dataset="must be a group", truncated="truncated", words="not an HDF5 file")
+    causes.update(
+        gone="dangling link", dataset="must be a group", truncated="truncated", words="not an HDF5 file"
+    )
     causes.update(link="dangling link", cut="line 2: the data ends", pipe="not a regular file")
     return folder, causes
 
@@ -170,29 +182,42 @@ def test_huge_declarations_are_refused_before_allocation(phstudy, tmp_path):
     causes.update(z0="has 2 ports", virtual="virtual")
     with h5py.File(tmp_path / "in.h5", "w") as file:
         add_device(file, "good")
-        add_device(file, "samples", frequency=declared(10**11, dtype="f8", chunks=True), response=declared(10**11, chunks=True))
+        add_device(
+            file,
+            "samples",
+            frequency=declared(10**11, dtype="f8", chunks=True),
+            response=declared(10**11, chunks=True),
+        )
         add_device(file, "ports", response=declared(40, 10**5, 10**5, chunks=True))
         add_device(file, "values", frequency=np.arange(1000.0), response=declared(1000, 1000, 1000, **packed))
         add_device(file, "overflow", response=declared(40, 2**32, 2**32, chunks=(1, 1, 1)))
         add_device(file, "unwritten", frequency=np.arange(100.0), response=declared(100, 1000, 1000))
-        add_device(file, "partly", frequency=np.arange(100.0), response=declared(100, 1000, 1000, **packed))["response"][0, 0, 0] = 1
+        add_device(file, "partly", frequency=np.arange(100.0), response=declared(100, 1000, 1000, **packed))[
+            "response"
+        ][0, 0, 0] = 1
         add_device(file, "z0", z0=declared(10**10, dtype="f8", chunks=True))
         layout = h5py.VirtualLayout((40,), "f8")
         layout[:] = h5py.VirtualSource("other.h5", "x", (40,))
         add_device(file, "virtual", response=None).create_virtual_dataset("response", layout)
         # Within the limits and all written, but larger than the memory there is.
-        zeros = add_device(file, "zeros", frequency=np.arange(100.0), response=declared(100, 1000, 1000, **packed))["response"]
+        zeros = add_device(
+            file, "zeros", frequency=np.arange(100.0), response=declared(100, 1000, 1000, **packed)
+        )["response"]
         _, chunk = file["devices/partly/response"].id.read_direct_chunk((0, 0, 0))
         for k in range(100):
             zeros.id.write_direct_chunk((k, 0, 0), chunk)
         causes["zeros"] = "not enough memory"
     with open(tmp_path / "sparse.s2p", "wb") as file:
         file.truncate(5 << 30)
-    (tmp_path / "wide.ts").write_text("[Version] 2.0\n#\n[Number of Ports] 1000\n[Number of Frequencies] 100\n1 0 0\n")
+    (tmp_path / "wide.ts").write_text(
+        "[Version] 2.0\n#\n[Number of Ports] 1000\n[Number of Frequencies] 100\n1 0 0\n"
+    )
     (tmp_path / "commas.csv").write_text("," * 10**6)
     causes.update(sparse="above the limit", wide="the data ends", commas="above the limit")
 
-    done = phstudy("import", tmp_path, "--output", tmp_path / "out/d.h5", status=1, preexec_fn=cap_memory, timeout=20)
+    done = phstudy(
+        "import", tmp_path, "--output", tmp_path / "out/d.h5", status=1, preexec_fn=cap_memory, timeout=20
+    )
     lines = done.stderr.replace(str(tmp_path), "").splitlines()
     assert len(lines) == len(causes)
     for name, cause in causes.items():
