@@ -35,10 +35,10 @@ TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& 
                       ComplexVector(count),
                       ComplexMatrix(m, count),
                       ComplexMatrix::Zero(m, count)};
-  const double lowest = table.omega[table.omega[0] == 0.0 ? 1 : 0];
+
   for (Index k = 0; k < std::ssize(samples); ++k) {
     const double omega = table.omega[samples[k]];
-    const double scale = sampling.balance_decades ? std::sqrt(std::max(omega, lowest)) : 1.0;
+    const double scale = sampling.scales.size() > 0 ? sampling.scales[samples[k]] : 1.0;
     const ComplexMatrix directions = scale * sample_directions(m, each, k, sampling.seed, samples[k]);
     data.points.segment(k * each, each).setConstant(Complex(0.0, omega));
     data.directions.middleCols(k * each, each) = directions;

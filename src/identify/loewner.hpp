@@ -36,8 +36,8 @@ struct LoewnerSampling {
   /// Directions at each sample: the port count for block interpolation.
   Index directions = 1;
   std::uint64_t seed = 1;
-  /// Scale rows and columns by sqrt(omega), so that every decade of a wide sweep counts alike.
-  bool balance_decades = false;
+  /// A factor for each of the table's samples on its rows or columns of the matrices, or none.
+  Vector scales = {};
 };
 
 /// `count` of `available` indices, evenly spaced, the ends included.

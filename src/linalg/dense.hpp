@@ -50,6 +50,8 @@ struct HermitianEigen {
 HermitianEigen hermitian_eigen(const ComplexMatrix& A);
 Vector hermitian_eigenvalues(const ComplexMatrix& A);
 double largest_singular_value(const ComplexMatrixView& A);
+/// Whether the largest singular value is below `level`, at a tenth of the cost of finding it.
+bool is_norm_below(const ComplexMatrix& A, double level, ComplexMatrix& work);
 
 /// The eigenvectors of a real Schur form T, as an upper triangular matrix. A complex pair takes two
 /// columns: the real and the imaginary part of the vector whose eigenvalue has Im > 0.

@@ -15,6 +15,22 @@ Vector hermitian_eigenvalues(const ComplexMatrix& A) {
   return Eigen::SelfAdjointEigenSolver<ComplexMatrix>(A, Eigen::EigenvaluesOnly).eigenvalues();
 }
 
+bool is_norm_below(const ComplexMatrix& A, double level, ComplexMatrix& work) {
+  // Cholesky on level^2 I - A^H A, a column at a time.
+  const Index n = A.cols();
+  work.resize(n, n);
+  for (Index j = 0; j < n; ++j) {
+    for (Index i = 0; i < j; ++i) {
+      work(i, j) =
+          (-A.col(i).dot(A.col(j)) - work.col(i).head(i).dot(work.col(j).head(i))) * work(i, i).real();
+    }
+    const double pivot = level * level - A.col(j).squaredNorm() - work.col(j).head(j).squaredNorm();
+    if (!(pivot > 0.0)) return false;
+    work(j, j) = 1.0 / std::sqrt(pivot);
+  }
+  return true;
+}
+
 double largest_singular_value(const ComplexMatrixView& A) {
   if (A.cols() == 1) return A.norm();
   if (A.cols() == 2) {

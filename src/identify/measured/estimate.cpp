@@ -73,7 +73,7 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
     Violations violations = find_violations(ranks, estimate.model, enforcement->scan);
     count("scan");
     estimate.largest_gain = violations.largest_gain;
-    const double shrink = 1.0 - level / violations.largest_gain;
+    const double shrink = 1.0 - level / std::max(level, violations.largest_gain);
     const double allowed = enforcement->tolerance * std::max(scaling.cost - uncertainty, least_cost);
     const bool pinned = enforcement->strict && (problem.dc_value || problem.feedthrough);
     const bool can_scale =

@@ -59,12 +59,17 @@ void GaussNewton::add_group(const LinearFit& fit, std::size_t index, const Matri
   add_gram(-1.0, cross, projected);
 
   // A parameter moves c times its atom, so the Hessian is the atoms' Gram matrix times that of the c's.
-  const HeldProducts overlap(projected, layout, outputs, layout, outputs);
+  const auto C = model_.C.middleRows(group.first, group.count);
+  const ComplexMatrix direct = complex_product(C, Op::transposed, C);
+  const ComplexMatrix conjugate = complex_product(C, Op::transposed, C.conjugate());
+  const Indices rows = layout.items_at(projected.held_rows()),
+                columns = layout.items_at(projected.held_columns());
   for_each_block(projected, layout, layout, Part::upper, [&](Index i, Index j, const PairBlock& block) {
-    if (overlap.row_items[i] == overlap.column_items[j]) block.mirror_upper();
+    if (rows[i] == columns[j]) block.mirror_upper();
     const PairValue value = block.value();
+    const Index a = atoms_.pole[rows[i]], b = atoms_.pole[columns[j]];
     block.moved(projected.local(), hessian_.local())
-        .add({value.direct * overlap.direct(i, j), value.conjugate * overlap.conjugate(i, j)});
+        .add({value.direct * direct(a, b), value.conjugate * conjugate(a, b)});
   });
   for (Index row = 0; row < layout.size(); ++row) {
     shift_[row] += 1e-14 * unprojected[row] * outputs.col(layout.item_at(row)).squaredNorm();

@@ -151,7 +151,7 @@ ModalModel shortlist(const ScatteringProblem& problem, const ModalModel& candida
 
 }  // namespace
 
-ModalModel with_more_poles(const Solved& solved, Index states) {
+ModalModel with_more_poles(const Solved& solved, Index states, double worth) {
   const ScatteringProblem& problem = solved.fit->problem();
   ModalModel candidates = candidate_poles(problem, solved.estimate.residual, states);
   aim_candidates(problem, solved.estimate, candidates);
@@ -168,9 +168,11 @@ ModalModel with_more_poles(const Solved& solved, Index states) {
   while (states > 0) {
     const auto best = elimination.take(GreedyElimination::Prefer::largest, states);
     if (!best) break;
+    const Index size = candidates.layout.is_pair(best->item) ? 2 : 1;
+    if (best->worth < worth * static_cast<double>(size)) break;
     modes.push_back(offered[best->item]);
     modes.back().c.setZero();
-    states -= candidates.layout.is_pair(best->item) ? 2 : 1;
+    states -= size;
   }
   return modal_model(std::move(modes), solved.estimate.model.D);
 }

@@ -6,6 +6,6 @@ namespace phstudy {
 
 /// Collective: the model with at most `states` more states, placed where they lower the cost most. Candidates
 /// cover every scale from one sample to the whole band, and beyond both its ends.
-ModalModel with_more_poles(const Solved& solved, Index states);
+ModalModel with_more_poles(const Solved& solved, Index states, double worth);
 
 }  // namespace phstudy

@@ -1,151 +1,190 @@
 #include "identify/measured/order_search.hpp"
 
+#include <utility>
+
 #include "identify/knob.hpp"
 #include "identify/measured/growth.hpp"
-#include "identify/measured/loewner_start.hpp"
+#include "identify/measured/loewner_poles.hpp"
+#include "identify/measured/order_price.hpp"
 #include "identify/measured/pruning.hpp"
 
 namespace phstudy {
 namespace {
 
+constexpr Index left_out_spacing = 10;
+
 class OrderSearch {
  public:
   OrderSearch(ScatteringProblem& problem, Index max_order)
-      : problem_(problem), settings_(problem.context.settings()), max_order_(max_order) {}
+      : problem_(problem), price_(problem), max_order_(max_order) {}
 
   SearchResult run() {
     SearchResult result;
-    static const Index every = knob("HOLD", 10);
-    for (Index k = every / 2; k < problem_.table.samples() - 1; k += every) result.left_out.push_back(k);
+    for (Index k = left_out_spacing / 2; k < problem_.table.samples() - 1; k += left_out_spacing)
+      result.left_out.push_back(k);
     problem_.leave_out(result.left_out);
 
-    LoewnerStart start = loewner_start(problem_, max_order_, [&](const Estimate& e) { return score(e); });
+    LoewnerStart start = loewner_start(problem_, max_order_, price_);
     result.singular_values = std::move(start.singular_values);
-    Solved best = std::move(start.solved);
-    best = improved(std::move(best));
+    Solved best =
+        solved_from(start.solved, with_fewer_poles(start.solved, {.worth = state_worth(start.solved)}));
+    start = {};
+    best = refined(std::move(best));
     trace("start", best);
-    best = grown(std::move(best));
-    best = shrunk(std::move(best));
+    best = shrunk(grown(std::move(best)));
+    if (problem_.context.settings().order) best = filled_up(std::move(best));
     result.before_refit = best.estimate.model;
 
     problem_.leave_out({});
-    best = solved_again(best, best.estimate.model);
-    static const double tol = knob("FTOL", 3e-3), its = knob("FITS", 20);
-    refine(problem_, best, passive_, {static_cast<int>(its), tol, 0.0});
-    trace("final", best);
-    result.solved = std::move(best);
+    result.solved = solved_from(best, result.before_refit);
+    best = {};
+    static const double tol = knob("FTOL", 1e-2), its = knob("FITS", 8);
+    refine(problem_, result.solved, {static_cast<int>(its), tol, 0.0});
+    trace("final", result.solved);
     return result;
   }
 
  private:
   void trace(const char* what, const Solved& s) const {
-    if (knob("TRACE", 0) > 0)
-      printf(
-          "  %-8s order %3ld err %.4e train %.4e score %.3f passive %d cuts %zu gain %.4f gn %g solve %g\n",
-          what, s.estimate.model.order(), s.estimate.error(),
-          std::sqrt(s.estimate.misfit / problem_.emphasis.sum() / s.estimate.model.D.size()),
-          score(s.estimate), passive_, s.estimate.cuts.size(), s.estimate.largest_gain, counters["gn"],
-          counters["solve"]);
+    if (knob("TRACE", 0) > 0 && problem_.table.ranks.is_root())
+      printf("  %-8s order %3ld err %.4e train %.4e score %.3f cuts %zu gain %.4f gn %g solve %g t %.2f\n",
+             what, s.estimate.model.order(), s.estimate.error(),
+             std::sqrt(s.estimate.misfit / problem_.emphasis.sum() / s.estimate.model.D.size()),
+             price_.score(s.estimate), s.estimate.cuts.size(), s.estimate.largest_gain, counters["gn"],
+             counters["solve"], clock() * 1e-6);
   }
 
-  [[nodiscard]] double good_enough() const {
-    static const double floor = knob("FLOOR", 1e-7);
-    return settings_.target_error ? 0.95 * *settings_.target_error : floor * problem_.typical_weight;
+  [[nodiscard]] static Index order_of(const Solved& solved) { return solved.estimate.model.order(); }
+
+  /// By how much the score of `trial` is better, the same on every rank.
+  [[nodiscard]] double advantage(const Solved& trial, const Solved& rival) const {
+    return problem_.table.ranks.max(price_.score(rival.estimate) - price_.score(trial.estimate));
   }
 
-  /// The share of the squared error that one state takes out of pure noise, at the best of all places.
-  [[nodiscard]] double chance_gain() const {
-    const auto m = static_cast<double>(problem_.ports()), N = static_cast<double>(problem_.table.samples());
-    return (4.0 * m + std::log(N) + 2.0) / (2.0 * N * m * m);
+  [[nodiscard]] bool is_good_enough(const Solved& solved) const {
+    return solved.estimate.error() <= price_.good_enough();
   }
 
-  /// What `order` states must have taken off the logarithm of the squared error.
-  [[nodiscard]] double price(Index order) const {
-    static const double economy = knob("ECON", 0.3);
-    const auto n = static_cast<double>(order);
-    return chance_gain() * n + (settings_.target_error ? 0.0 : economy * std::log(n + 4.0));
+  /// Far from any fit, as with a long delay, each state earns little until nearly all are there.
+  [[nodiscard]] bool is_far_off(const Solved& solved) const {
+    return solved.estimate.error() > 0.1 * problem_.typical_weight;
   }
 
-  [[nodiscard]] double score(const Estimate& estimate) const {
-    const double error = std::max(estimate.error(), good_enough());
-    const double bonus = settings_.target_error && error <= good_enough() ? 1e3 : 0.0;
-    return 2.0 * std::log(error) + price(estimate.model.order()) - bonus;
+  /// What a state must take off the weighted squared error.
+  [[nodiscard]] double state_worth(const Solved& solved) const {
+    const Index order = order_of(solved);
+    return solved.estimate.squares.sum() *
+           (is_far_off(solved) ? price_.chance(order) : price_.next_state(order));
   }
 
-  [[nodiscard]] Solved solved_again(const Solved& from, ModalModel model) const {
-    return solve_linear(problem_, std::move(model), from.estimate.cuts, from.estimate.error(), passive_);
+  [[nodiscard]] Solved solved_from(const Solved& from, ModalModel model) const {
+    return solve_linear(problem_, std::move(model), from.estimate.cuts, from.estimate.error(), Gain::limited);
   }
 
-  /// Refines, and holds the gain down from the first time that this costs something.
-  Solved improved(Solved solved) {
-    static const double tol = knob("TOL", 2e-2), its = knob("ITS", 8), loss = knob("LOSS", 1.1);
-    const Effort effort{static_cast<int>(its), tol, 0.5 * good_enough()};
-    refine(problem_, solved, passive_, effort);
-    if (passive_) return solved;
-    passive_ = true;
-    Solved held = solved_again(solved, solved.estimate.model);
-    passive_ = held.estimate.error() > loss * solved.estimate.error();
-    if (!passive_) return solved;
-    refine(problem_, held, passive_, effort);
-    return held;
+  Solved refined(Solved solved) {
+    static const double tol = knob("TOL", 3e-2), its = knob("ITS", 6);
+    converged_ = refine(problem_, solved, {static_cast<int>(its), tol, 0.5 * price_.good_enough()});
+    return solved;
   }
 
   Solved pruned(Solved solved) {
-    const Index order = solved.estimate.model.order();
     static const double share = knob("PRUNE", 1.0);
-    const double worth = share * solved.estimate.misfit * (price(order + 1) - price(order));
-    ModalModel fewer = with_fewer_poles(solved, 0, worth);
-    if (fewer.order() == order) return solved;
-    return solved_again(solved, std::move(fewer));
+    ModalModel fewer = with_fewer_poles(solved, {.worth = share * state_worth(solved)});
+    if (fewer.order() == order_of(solved)) return solved;
+    return solved_from(solved, std::move(fewer));
+  }
+
+  /// Overlapping poles can neither pass each other nor turn from a pair into two real ones, and spare poles
+  /// then patch the error. A truncation finds the poles afresh.
+  Solved truncated(Solved solved, double most_kept) {
+    static const double cut = knob("CUT", 1.0);
+    const Index limit = static_cast<Index>(most_kept * static_cast<double>(order_of(solved)));
+    std::optional<ModalModel> model = truncate_in_band(
+        problem_, solved.estimate.model,
+        cut * std::max(solved.estimate.error(), price_.good_enough()) / problem_.typical_weight, limit);
+    if (!model) return solved;
+    Solved trial = solve_linear(problem_, std::move(*model), {}, solved.estimate.error(), Gain::free);
+    static const double hope = knob("HOPE", 3);
+    trace("cut", trial);
+    if (problem_.table.ranks.any(trial.estimate.error() >
+                                 hope * std::max(solved.estimate.error(), price_.good_enough())))
+      return solved;
+    trial = refined(solved_from(solved, trial.estimate.model));
+    trace("trunc", trial);
+    return advantage(trial, solved) > 0.0 ? std::move(trial) : std::move(solved);
   }
 
   Solved grown(Solved best) {
     std::optional<Solved> latest;
-    static const double rate = knob("GROW", 0.25), patience = knob("PATIENCE", 2);
-    for (int misses = 0, round = 0; misses < patience && round < 60 && best.estimate.error() > good_enough();
-         ++round) {
+    static const double rate = knob("GROW", 0.3), least = knob("PROGRESS", 0.01), offer = knob("OFFER", 0.1);
+    for (int round = 0; round < 60 && !is_good_enough(best); ++round) {
       const Solved& from = latest ? *latest : best;
-      const Index order = from.estimate.model.order();
-      const Index states =
-          std::min<Index>(max_order_ - order, std::max<Index>(rate * order, 2 * problem_.ports()));
+      const Index order = order_of(from);
+      const Index step = is_far_off(from) ? order : static_cast<Index>(rate * static_cast<double>(order));
+      const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
       if (states <= 0) break;
-      const bool was_passive = passive_;
-      Solved trial = improved(solved_again(from, with_more_poles(from, states)));
+      const double worth =
+          std::max(offer * state_worth(from), 0.5 * price_.chance(order) * from.estimate.misfit);
+      ModalModel more = with_more_poles(from, states, converged_ ? worth : 0.0);
+      if (more.order() == order) break;
+      Solved trial = refined(solved_from(from, std::move(more)));
       trace("grown", trial);
+      if (!converged_ && knob("RESEED", 1)) trial = truncated(std::move(trial), 1.0);
       trial = pruned(std::move(trial));
       trace("pruned", trial);
-      if (passive_ != was_passive) best = solved_again(best, best.estimate.model);
-      const double progress = score(best.estimate) - score(trial.estimate);
-      static const double least = knob("PROGRESS", 0.02);
-      misses = progress > least ? 0 : misses + 1;
-      if (progress > 0.0) {
+
+      const double progress = advantage(trial, best);
+      const double gain = 2.0 * std::log(from.estimate.error() / trial.estimate.error());
+      const auto added = static_cast<double>(order_of(trial) - order);
+      const bool on_plateau =
+          is_far_off(trial) && added > 0.0 && gain > 2.0 * price_.chance(order) * added + 0.005;
+      latest = std::move(trial);
+      if (progress > 0.0) best = *std::exchange(latest, std::nullopt);
+      if (problem_.table.ranks.any(progress < least && !on_plateau)) break;
+    }
+    return best;
+  }
+
+  /// The linear estimate of what a pole is worth is too high, since the others can move to take its place.
+  /// So poles that seem worth several times their price are removed on trial.
+  Solved shrunk(Solved best) {
+    static const double boldness = knob("BOLD", 9);
+    if (knob("RESEED2", 1)) best = truncated(std::move(best), 0.9);
+    for (double factor = boldness; factor > 1.5;) {
+      const double allowed = std::pow(price_.good_enough(), 2) *
+                             static_cast<double>(best.estimate.squares.size() * best.estimate.model.D.size());
+      const double slack = allowed - best.estimate.squares.sum();
+      const Removal removal =
+          slack > 0.0 ? Removal{.states = factor < boldness ? 0 : 1, .budget = factor * slack / 3.0}
+                      : Removal{.worth = factor * state_worth(best)};
+      ModalModel fewer = with_fewer_poles(best, removal);
+      if (fewer.order() == order_of(best)) break;
+      Solved trial = refined(solved_from(best, std::move(fewer)));
+      trace("shrunk", trial);
+      if (advantage(trial, best) > 0.0) {
         best = std::move(trial);
-        latest.reset();
       } else {
-        latest = std::move(trial);
+        factor /= 3.0;
       }
     }
     return best;
   }
 
-  Solved shrunk(Solved best) {
-    for (Index states = std::max<Index>(1, best.estimate.model.order() / 10);
-         states > 0 && best.estimate.model.order() > 0;) {
-      Solved trial = improved(solved_again(best, with_fewer_poles(best, states, 0.0)));
-      trace("shrunk", trial);
-      if (score(trial.estimate) < score(best.estimate)) {
-        best = std::move(trial);
-      } else {
-        states = states > best.estimate.model.order() / 16 ? states / 2 : 0;
-      }
+  /// Adds states up to a prescribed order, whether they pay or not.
+  Solved filled_up(Solved solved) {
+    while (order_of(solved) < max_order_) {
+      ModalModel more = with_more_poles(solved, max_order_ - order_of(solved), 0.0);
+      if (more.order() == order_of(solved)) break;
+      solved = refined(solved_from(solved, std::move(more)));
     }
-    return best;
+    return solved;
   }
 
   ScatteringProblem& problem_;
-  const FitSettings& settings_;
+  OrderPrice price_;
   Index max_order_;
-  bool passive_ = false;
+  /// Whether the latest refinement ended because it had little left to gain.
+  bool converged_ = true;
 };
 
 }  // namespace

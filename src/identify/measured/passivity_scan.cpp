@@ -31,6 +31,23 @@ Vector gains_at(const Communicator& ranks, const ModalModel& model, const Vector
   return gains;
 }
 
+/// The gains where they are above `level`, and next to such a place. Elsewhere 0.
+Vector gains_above(const Communicator& ranks, const ModalModel& model, const Vector& omega, double level) {
+  Vector gains = Vector::Zero(omega.size());
+  ComplexMatrix work;
+  for_each_value(ranks, model, omega, [&](Index k, const ComplexMatrix& value) {
+    if (!is_norm_below(value, level, work)) gains[k] = largest_singular_value(value);
+  });
+  ranks.sum_in_place(doubles_of(gains));
+  Indices beside;
+  for (Index k = 0; k < omega.size(); ++k) {
+    const bool touches = (k > 0 && gains[k - 1] > 0.0) || (k + 1 < omega.size() && gains[k + 1] > 0.0);
+    if (gains[k] == 0.0 && touches) beside.push_back(k);
+  }
+  gains(beside) = gains_at(ranks, model, omega(beside));
+  return gains;
+}
+
 /// Three points, the middle one the highest.
 struct Bracket {
   std::array<double, 3> omega, gain;
@@ -80,13 +97,16 @@ Violations find_violations(const Communicator& ranks, const ModalModel& model, c
     std::ranges::sort(all);
     omega = Eigen::Map<Vector>(all.data(), std::unique(all.begin(), all.end()) - all.begin());
   }
-  const Vector gains = gains_at(ranks, model, omega);
+  const bool screened = !settings.thorough && model.ports() > 2;
+  const Vector gains =
+      screened ? gains_above(ranks, model, omega, settings.level) : gains_at(ranks, model, omega);
 
   std::vector<Bracket> peaks;
   std::vector<std::pair<double, double>> found;
   for (Index k = 0, last_taken = -3; k < omega.size(); ++k) {
     // The gain is even in omega and in 1 / omega, so each end mirrors its neighbour.
     const Index before = std::abs(k - 1), after = k + 1 < omega.size() ? k + 1 : k - 1;
+    if (screened && gains[k] <= settings.level) continue;
     const bool is_peak = gains[k] >= gains[before] && gains[k] >= gains[after];
     const double could_rise = 0.5 * (gains[k] - std::min(gains[before], gains[after]));
     if (is_peak && before != after && gains[k] + could_rise > settings.level) {
@@ -97,7 +117,7 @@ Violations find_violations(const Communicator& ranks, const ModalModel& model, c
       last_taken = k;
     }
   }
-  for (int step = 0; step < settings.peak_refinements && !peaks.empty(); ++step) {
+  for (int step = 0; step < (settings.thorough ? 2 : 1) && !peaks.empty(); ++step) {
     Vector vertices(std::ssize(peaks));
     for (Index k = 0; k < vertices.size(); ++k) vertices[k] = peaks[k].vertex();
     const Vector heights = gains_at(ranks, model, vertices);

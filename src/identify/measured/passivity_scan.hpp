@@ -22,8 +22,8 @@ Vector frequencies_by_poles(const ComplexVector& poles, double fraction);
 struct ScanSettings {
   double level = 1.0;
   double step_fraction = 0.4;
-  /// Parabolic steps toward the top of each peak.
-  int peak_refinements = 1;
+  /// Also climb the peaks whose scanned points are all below the level, and climb each one further.
+  bool thorough = false;
   /// Frequencies to look at besides the usual ones.
   std::vector<double> suspects;
 };

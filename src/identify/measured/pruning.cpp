@@ -4,7 +4,7 @@
 
 namespace phstudy {
 
-ModalModel with_fewer_poles(const Solved& solved, Index states, double worth) {
+ModalModel with_fewer_poles(const Solved& solved, Removal removal) {
   const LinearFit& fit = *solved.fit;
   const ModalModel& model = solved.estimate.model;
   const CutColumns cuts(solved.estimate.cuts, model.ports());
@@ -24,9 +24,12 @@ ModalModel with_fewer_poles(const Solved& solved, Index states, double worth) {
   std::vector<bool> removed(model.poles.size(), false);
   while (const auto least = elimination.take(GreedyElimination::Prefer::smallest, 2)) {
     const Index size = model.layout.is_pair(least->item) ? 2 : 1;
-    if (states <= 0 && least->worth >= worth * static_cast<double>(size)) break;
+    removal.budget -= least->worth;
+    if (removal.states <= 0 && removal.budget <= 0.0 &&
+        least->worth >= removal.worth * static_cast<double>(size))
+      break;
     removed[least->item] = true;
-    states -= size;
+    removal.states -= size;
   }
   const std::vector<Mode> all = modes_of(model);
   std::vector<Mode> kept;

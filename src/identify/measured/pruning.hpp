@@ -4,9 +4,18 @@
 
 namespace phstudy {
 
-/// Collective: the model without its least useful poles. It loses at least `states` states, and then every
-/// pole whose removal adds less than `worth` a state to the weighted squared error, once C and D are solved
-/// for again.
-ModalModel with_fewer_poles(const Solved& solved, Index states, double worth);
+/// A pole goes if any of these allows it. Losses are in the weighted squared error, with C and D solved for
+/// again.
+struct Removal {
+  /// Until this many states have gone.
+  Index states = 0;
+  /// If it loses less than this for each state.
+  double worth = 0.0;
+  /// While the losses add up to less than this.
+  double budget = 0.0;
+};
+
+/// Collective: the model without its least useful poles.
+ModalModel with_fewer_poles(const Solved& solved, Removal removal);
 
 }  // namespace phstudy

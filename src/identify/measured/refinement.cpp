@@ -10,8 +10,7 @@ namespace {
 /// turn.
 constexpr Index most_joint_parameters = 1200;
 
-std::optional<Enforcement> enforcement_for(const ScatteringProblem& problem, double error, bool passive) {
-  if (!passive) return std::nullopt;
+Enforcement enforcement_for(const ScatteringProblem& problem, double error) {
   Enforcement enforcement;
   enforcement.scan.level = level_for(problem, error);
   static const double tol = knob("ETOL", 3e-3), rounds = knob("EROUNDS", 8), frac = knob("FRAC", 0.4);
@@ -22,7 +21,7 @@ std::optional<Enforcement> enforcement_for(const ScatteringProblem& problem, dou
 }
 
 /// Turns the problem and its solution into those for H^T, in which the old B is solved for.
-void transpose(ScatteringProblem& problem, Solved& solved, bool passive) {
+void transpose(ScatteringProblem& problem, Solved& solved) {
   Estimate& estimate = solved.estimate;
   ModalModel& model = estimate.model;
   problem.transpose();
@@ -39,19 +38,18 @@ void transpose(ScatteringProblem& problem, Solved& solved, bool passive) {
   const double error = estimate.error();
   solved.fit.reset();
   estimate.residual = {};
-  solved = solve_linear(problem, std::move(model), std::move(estimate.cuts), error, passive);
+  solved = solve_linear(problem, std::move(model), std::move(estimate.cuts), error, Gain::limited);
 }
 
 /// Takes one step that lowers the cost, adapting `damping`, which is relative to the cost. Returns the share
 /// gained.
-double take_step(const ScatteringProblem& problem, Solved& solved, bool passive, bool with_directions,
-                 const Effort& effort, double& damping) {
+double take_step(const ScatteringProblem& problem, Solved& solved, bool with_directions, const Effort& effort,
+                 double& damping) {
   Estimate& current = solved.estimate;
-  const std::optional<Enforcement> enforcement = enforcement_for(problem, current.error(), passive);
+  const Enforcement enforcement = enforcement_for(problem, current.error());
   const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
   const double cost = current.cost(ridge);
-  const GaussNewton local_model(*solved.fit, current, enforcement ? enforcement->scan.level : 1.0,
-                                with_directions);
+  const GaussNewton local_model(*solved.fit, current, enforcement.scan.level, with_directions);
   count("gn");
   const Communicator& ranks = problem.table.ranks;
   for (double growth = 3.0; damping < 1e4; damping *= growth, growth *= 2.0) {
@@ -75,27 +73,28 @@ double take_step(const ScatteringProblem& problem, Solved& solved, bool passive,
 }  // namespace
 
 Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
-                    bool passive) {
+                    Gain gain) {
   auto fit = std::make_unique<LinearFit>(problem, model, ridge_for(problem, error));
   std::optional<Estimate> estimate =
-      settle(*fit, std::move(model), std::move(cuts), enforcement_for(problem, error, passive));
+      settle(*fit, std::move(model), std::move(cuts),
+             gain == Gain::limited ? std::optional(enforcement_for(problem, error)) : std::nullopt);
   if (!estimate) throw NumericalError("the least-squares fit is not finite");
   return {std::move(*estimate), std::move(fit)};
 }
 
-void refine(ScatteringProblem& problem, Solved& solved, bool passive, const Effort& effort) {
+bool refine(ScatteringProblem& problem, Solved& solved, const Effort& effort) {
   const Index order = solved.estimate.model.order();
-  if (order == 0) return;
+  if (order == 0) return true;
   const bool joint = order * problem.ports() <= most_joint_parameters || problem.ports() == 1;
   static const double start = knob("DAMP", 0.03);
   double damping = start;
-  for (int iteration = 0; iteration < effort.iterations && solved.estimate.error() > effort.good_enough;
-       ++iteration) {
-    double gained = take_step(problem, solved, passive, joint, effort, damping);
+  for (int iteration = 0; iteration < effort.iterations; ++iteration) {
+    if (solved.estimate.error() <= effort.good_enough) return true;
+    double gained = take_step(problem, solved, joint, effort, damping);
     if (!joint) {
       const double before = solved.estimate.misfit;
-      transpose(problem, solved, passive);
-      transpose(problem, solved, passive);
+      transpose(problem, solved);
+      transpose(problem, solved);
       gained += 1.0 - solved.estimate.misfit / before;
       damping = std::min(damping, start);
     }
@@ -103,8 +102,9 @@ void refine(ScatteringProblem& problem, Solved& solved, bool passive, const Effo
       printf("      it %d err %.4e gained %.3g damp %.2g cuts %zu gain %.5f\n", iteration,
              solved.estimate.error(), gained, damping, solved.estimate.cuts.size(),
              solved.estimate.largest_gain);
-    if (gained < effort.tolerance) break;
+    if (gained < effort.tolerance) return true;
   }
+  return false;
 }
 
 }  // namespace phstudy

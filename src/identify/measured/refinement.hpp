@@ -12,10 +12,13 @@ struct Solved {
   std::unique_ptr<LinearFit> fit;
 };
 
+/// Whether a model's gain is held below 1.
+enum class Gain { free, limited };
+
 /// Collective: the best C and D for the poles and directions of `model`, with the ridge and the gain limit
-/// that suit `error`. `passive` holds the gain down, starting from `cuts`.
+/// that suit `error`. The limit is enforced starting from `cuts`.
 Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
-                    bool passive);
+                    Gain gain);
 
 struct Effort {
   int iterations = 10;
@@ -25,8 +28,8 @@ struct Effort {
   double good_enough = 0.0;
 };
 
-/// Collective: Levenberg-Marquardt on the poles and directions. With `passive`, every trial is made passive
-/// before it is judged.
-void refine(ScatteringProblem& problem, Solved& solved, bool passive, const Effort& effort);
+/// Collective: Levenberg-Marquardt on the poles and directions. Every trial is made passive before it is
+/// judged. False if it ran out of iterations.
+bool refine(ScatteringProblem& problem, Solved& solved, const Effort& effort);
 
 }  // namespace phstudy

@@ -55,7 +55,7 @@ void identify_robust(CaseContext& context, const BandData& data, Index max_order
   solved.fit->solve(unconstrained, no_cuts, 1.0);
   const double before_enforcement = data.rms_error(in_data_units(problem, data, unconstrained));
 
-  ScanSettings scan{level_for(problem, solved.estimate.error()), 0.25, 2, {}};
+  ScanSettings scan{level_for(problem, solved.estimate.error()), 0.25, true, {}};
   std::string fault;
   for (int attempt = 0; scan.level > 0.9; ++attempt) {
     make_passive(problem, solved, scan);
