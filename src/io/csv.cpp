@@ -70,8 +70,9 @@ bool next_content(CsvReader& reader, CsvRow& row) {
 bool is_unit_row(const CsvRow& row, std::size_t frequency_column) {
   const std::string_view below_frequency = row.cell(frequency_column);
   if (numbers_in(row) > 0) return false;
-  return below_frequency.empty() || (lowercase(below_frequency).find("freq") == std::string::npos &&
-                                     meaning_of_header(below_frequency).unit.has_value());
+  return below_frequency.find_first_not_of("-[]() ") == std::string_view::npos ||
+         (lowercase(below_frequency).find("freq") == std::string::npos &&
+          meaning_of_header(below_frequency).unit.has_value());
 }
 
 /// The first row that names a frequency and stands right above numbers. One with three columns is preferred,
@@ -137,8 +138,7 @@ void for_each_sample(const CsvStart& start, const CsvLayout& layout, std::vector
   std::optional<CsvRow> footer;
   bool repeated_header = false;
   while (reader.next(row)) {
-    // "#N/A" is a spreadsheet's missing value.
-    if (row.is_comment() && !(row.cell(0).starts_with("#N") && numbers_in(row) >= 2)) continue;
+    if (row.is_comment()) continue;
     if (row.cells == start.header.cells) {
       if (!std::exchange(repeated_header, true)) {
         warnings.push_back(

@@ -50,7 +50,7 @@ std::string spell_symbols(std::string_view header) {
        {"°", " deg "},         {"º", " deg "},       {"θ", " phase "},     {"Θ", " phase "},
        {"φ", " phase "},       {"ϕ", " phase "},     {"Φ", " phase "},     {"∠", " phase "},
        {"ω", " omega "},       {"''", " im "},       {"\"", " im "},       {"″", " im "},
-       {"'", " re "},          {"′", " re "},        {"|", " mag "},       {"%", " percent "},
+       {"'", " re "},          {"′", " re "},        {"|", " abs "},       {"%", " percent "},
        {"rad/sec", " radps "}, {"rad/s", " radps "}, {"Rad/s", " radps "}, {"RAD/S", " radps "}});
   std::string text;
   while (!header.empty()) {
@@ -66,6 +66,7 @@ struct HeaderToken {
   std::string text;
   /// After "[", "/" or " (", where a unit stands.
   bool in_unit_place = false;
+  bool divides = false;
 };
 
 bool is_word_byte(char c) { return is_letter(c) || static_cast<unsigned char>(c) >= 0x80; }
@@ -148,7 +149,7 @@ std::vector<HeaderToken> header_tokens(std::string_view text) {
     if (word.size() == 2) cut = 0;
     while (cut > 0 && !(is_compound_half(word.substr(0, cut)) && is_compound_half(word.substr(cut)))) --cut;
     if (cut > 0) tokens.push_back({std::string(word.substr(0, cut)), false});
-    tokens.push_back({std::string(word.substr(cut)), unit_place && cut == 0});
+    tokens.push_back({std::string(word.substr(cut)), unit_place && cut == 0, before.ends_with('/')});
     at = end;
   }
   return tokens;
@@ -189,6 +190,13 @@ ColumnMeaning meaning_of_header(std::string_view header) {
     const std::string lower = lowercase(token.text);
     const bool has_entry = at + 1 < tokens.size() && is_digit(tokens[at + 1].text.front());
     if (!(lower == "s" && has_entry) && take_unit_word(meaning, token)) continue;
+    // "Log Mag" is an analyser's name for decibels, but "log |Z|", "1/Z" and "Z/Z0" are other quantities.
+    const bool logarithm = lower == "log" || lower == "lg" || lower == "ln";
+    if (logarithm && at + 1 < tokens.size() && lowercase(tokens[at + 1].text).starts_with("mag")) {
+      meaning.part = ColumnPart::decibel;
+      continue;
+    }
+    if (logarithm || (token.divides && (lower == "z" || lower == "y"))) meaning.unknown_unit = token.text;
     const auto known = header_vocabulary().find(lower);
     // A lone letter after other words, as in "Trace B" or "Temperature (F)", is a label.
     const bool label = lower.size() == 1 && known != header_vocabulary().end() &&

@@ -115,7 +115,7 @@ CsvLayout::Entry pair_columns(const CsvColumns& columns, Parameter parameter, co
 }
 
 void require_known_unit(const CsvColumn& column) {
-  if (column.meaning.unknown_unit.empty() || column.meaning.unit) return;
+  if (column.meaning.unknown_unit.empty()) return;
   refuse_columns(fmt::format("the unit {} in {} is unknown or ambiguous", quote(column.meaning.unknown_unit),
                              quote(column.header)));
 }
@@ -183,6 +183,7 @@ CsvLayout layout_of_headers(const std::vector<std::string>& headers, const Input
   std::erase_if(values, [&](const CsvColumn& column) {
     return column.meaning.parameter.value_or(layout.parameter) != layout.parameter;
   });
+  require_known_unit(layout.frequency);
   place_entries(layout, values, options);
   for (const CsvLayout::Entry& entry : layout.entries) {
     require_known_unit(entry.first);

@@ -37,6 +37,10 @@ std::optional<std::string> without_grouping(std::string_view cell, char decimal)
 
 bool CsvRow::is_comment() const {
   const std::string_view first = cell(0);
+  // Spreadsheets show #N/A, #DIV/0! or #### in place of a number.
+  const bool one_word = first.find(' ') == std::string_view::npos;
+  if (first.size() > 1 && first[0] == '#' && !is_digit(first[1]) && one_word && is_number_cell(cell(1)))
+    return false;
   return first.find_first_of("#!%") == 0 || first.starts_with("//");
 }
 

@@ -17,7 +17,7 @@ struct CsvRow {
   [[nodiscard]] std::string_view cell(std::size_t column) const {
     return column < cells.size() ? std::string_view(cells[column]) : std::string_view();
   }
-  /// Whether it starts with '#', '!', '%' or '//'.
+  /// Whether it starts with '#', '!', '%' or '//', and not with a spreadsheet's error.
   [[nodiscard]] bool is_comment() const;
 };
 

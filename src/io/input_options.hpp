@@ -53,7 +53,7 @@ inline constexpr auto input_option_keys = std::to_array<InputOptionKey>({
     {"columns",
      "Headers to use for the columns of CSV files, such as 'freq Hz, re Z11, im Z11'; - skips one"},
     {"decimal", "Decimal mark of CSV files whose numbers could be read both ways: point or comma"},
-    {"parameter_table", "CSV file of device parameters, with the device or file name in its first column"},
+    {"parameter_table", "CSV file of device parameters, with the names in a column 'device' or 'file'"},
     {"name_pattern", "Pattern on file names whose fields become device parameters: '{part}_{temperature}C'"},
 });
 

@@ -9,6 +9,7 @@
 #include "io/inputs.hpp"
 #include "io/limits.hpp"
 #include "io/name_pattern.hpp"
+#include "io/parameter_table.hpp"
 #include "io/text.hpp"
 
 namespace phstudy {
@@ -97,15 +98,24 @@ bool is_plain_number(std::string_view text) {
          is_number_cell(text);
 }
 
-using ParameterTexts = std::map<std::string, std::string>;
-
 /// A parameter is a number if it is one for every device, so that statistics never mix the two kinds.
-void assign_parameters(const std::vector<std::pair<DeviceListing*, ParameterTexts>>& found, char decimal) {
-  std::set<std::string> labels;
+void assign_parameters(const std::vector<std::pair<DeviceListing*, ParameterTexts>>& found, char decimal,
+                       std::vector<std::string>& warnings) {
+  ParameterTexts labels;
+  std::set<std::string> has_numbers;
   for (const auto& [listing, texts] : found) {
     for (const auto& [name, text] : texts) {
-      if (!is_plain_number(text) || !std::isfinite(parse_cell(text, decimal).value_or(infinity)))
-        labels.insert(name);
+      if (is_plain_number(text) && std::isfinite(parse_cell(text, decimal).value_or(infinity))) {
+        has_numbers.insert(name);
+      } else {
+        labels.emplace(name, text);
+      }
+    }
+  }
+  for (const auto& [name, text] : labels) {
+    if (has_numbers.contains(name)) {
+      warnings.push_back(fmt::format("the parameter {} is taken as text, since {} is not a plain number",
+                                     quote(name), quote(text)));
     }
   }
   for (const auto& [listing, texts] : found) {
@@ -139,69 +149,8 @@ void add_pattern_parameters(std::vector<DeviceListing>& listings, const NamePatt
       unmatched.push_back(&listing);
     }
   }
-  assign_parameters(found, '.');
+  assign_parameters(found, '.', warnings);
   warn_of_unmatched(unmatched, "the name pattern " + quote(pattern.text()), warnings);
-}
-
-struct ParameterTable {
-  std::map<std::string, ParameterTexts> rows;
-  char decimal = '.';
-};
-
-/// The header is the first row that starts with "device", "file" or "name", or else the first of several
-/// cells.
-CsvRow take_table_header(CsvReader& reader) {
-  std::optional<std::pair<CsvRow, CsvReader>> first;
-  CsvRow row;
-  for (int rows = 0; rows < 100 && reader.next(row); ++rows) {
-    if (row.cells.size() < 2 || row.is_comment()) continue;
-    const std::string title = lowercase(row.cells[0]);
-    if (title == "device" || title == "file" || title == "name" || title == "filename" ||
-        title == "file name")
-      return row;
-    if (!first) first.emplace(row, reader);
-  }
-  if (!first)
-    throw std::invalid_argument("it needs a header row: 'device', then the names of the parameters");
-  reader = first->second;
-  return first->first;
-}
-
-ParameterTable read_parameter_table(const InputOptions& options) {
-  std::string text = decode_text(read_bytes(options.parameter_table, limits::text_file_bytes));
-  simplify_typography(text);
-  CsvReader reader =
-      open_csv(text, "\t;,|", [](const CsvRow& row) -> std::size_t { return row.cells.size() > 1 ? 1 : 0; });
-  const CsvRow header = take_table_header(reader);
-  if (header.cells.size() - 1 > limits::parameters_per_device) {
-    fail_at_line(header.line, fmt::format("the columns are above the limit of {} parameters",
-                                          limits::parameters_per_device));
-  }
-  std::set<std::string_view> names;
-  for (std::size_t k = 1; k < header.cells.size(); ++k) {
-    if (!header.cells[k].empty() && !names.insert(header.cells[k]).second) {
-      fail_at_line(header.line, fmt::format("two columns are named {}", quote(header.cells[k])));
-    }
-  }
-  ParameterTable table;
-  DecimalMark mark;
-  for (CsvRow row; reader.next(row);) {
-    if (row.is_comment()) continue;
-    ParameterTexts texts;
-    for (std::size_t k = 1; k < row.cells.size(); ++k) {
-      if (row.cells[k].empty()) continue;
-      if (header.cell(k).empty())
-        fail_at_line(row.line, fmt::format("{} in column {} has no header", quote(row.cells[k]), k + 1));
-      texts[printable(header.cells[k])] = row.cells[k];
-      mark.observe(row.cells[k], row.line);
-    }
-    std::replace(row.cells[0].begin(), row.cells[0].end(), '\\', '/');
-    if (!table.rows.emplace(row.cells[0], std::move(texts)).second) {
-      fail_at_line(row.line, fmt::format("{} has a second row", quote(row.cells[0])));
-    }
-  }
-  table.decimal = mark.decide(reader.separator(), options.decimal);
-  return table;
 }
 
 /// From the most to the least specific: the device's name, ever shorter ends of its path, and its entry.
@@ -223,7 +172,8 @@ void add_table_parameters(std::vector<DeviceListing>& listings, const InputOptio
   const std::string source = printable(options.parameter_table.string());
   ParameterTable table;
   try {
-    table = read_parameter_table(options);
+    table =
+        read_parameter_table(read_bytes(options.parameter_table, limits::text_file_bytes), options.decimal);
   } catch (const std::invalid_argument& error) {
     throw std::runtime_error(fmt::format("{}: {}", source, error.what()));
   }
@@ -239,7 +189,11 @@ void add_table_parameters(std::vector<DeviceListing>& listings, const InputOptio
       unmatched.push_back(&listing);
     }
   }
-  assign_parameters(found, table.decimal);
+  if (table.encoding_is_guessed) {
+    warnings.push_back(
+        source + " is not UTF-8 and is read as Windows-1252; if its text comes out wrong, save it as UTF-8");
+  }
+  assign_parameters(found, table.decimal, warnings);
   warn_of_unmatched(unmatched, source, warnings);
 }
 

@@ -49,7 +49,7 @@ bool is_ascii(std::string_view text) {
   return std::all_of(text.begin(), text.end(), [](char c) { return static_cast<unsigned char>(c) < 0x80; });
 }
 
-std::string from_utf8_or_latin(std::string bytes) {
+std::string from_utf8_or_latin(std::string bytes, bool* guessed = nullptr) {
   if (is_ascii(bytes)) return bytes;
   // Line by line: a tool that writes UTF-8 may have copied a comment from one that does not.
   std::string text;
@@ -58,6 +58,7 @@ std::string from_utf8_or_latin(std::string bytes) {
     rest.remove_prefix(line.size());
     bool valid = true;
     if (!is_ascii(line)) recode(line, "UTF-8", 1, valid);
+    if (!valid && guessed != nullptr) *guessed = true;
     text += valid ? std::string(line) : recode(line, "WINDOWS-1252", 1, valid);
   }
   return text;
@@ -73,7 +74,7 @@ const char* unmarked_utf16(std::string_view bytes) {
   return nullptr;
 }
 
-std::string from_any_encoding(std::string bytes) {
+std::string from_any_encoding(std::string bytes, bool* guessed) {
   constexpr std::array<std::pair<std::string_view, const char*>, 4> marks{{{"\xFF\xFE\0\0"sv, "UTF-32LE"},
                                                                            {"\0\0\xFE\xFF"sv, "UTF-32BE"},
                                                                            {"\xFF\xFE"sv, "UTF-16LE"},
@@ -84,7 +85,7 @@ std::string from_any_encoding(std::string bytes) {
   }
   if (const char* encoding = unmarked_utf16(bytes)) return recode(bytes, encoding, 2, valid);
   if (bytes.starts_with("\uFEFF")) bytes.erase(0, 3);
-  return from_utf8_or_latin(std::move(bytes));
+  return from_utf8_or_latin(std::move(bytes), guessed);
 }
 
 }  // namespace
@@ -125,12 +126,12 @@ std::string read_bytes(const std::filesystem::path& path, std::uintmax_t largest
   return bytes;
 }
 
-std::string decode_text(std::string bytes) {
+std::string decode_text(std::string bytes, bool* guessed) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     throw std::invalid_argument("it is a workbook or a zip archive, not text; save it as CSV, or unpack it");
   }
   if (bytes.starts_with("\x1F\x8B")) throw std::invalid_argument("it is compressed with gzip; unpack it");
-  std::string text = from_any_encoding(std::move(bytes));
+  std::string text = from_any_encoding(std::move(bytes), guessed);
   std::size_t marks = 0;
   while (std::string_view(text).substr(marks).starts_with("\uFEFF")) marks += 3;
   text.erase(0, marks);
@@ -152,6 +153,12 @@ void simplify_typography(std::string& text) {
   std::size_t out = 0;
   for (std::size_t in = 0; in < text.size(); ++out) {
     const std::string_view rest = std::string_view(text).substr(in);
+    if (const auto start = rest.substr(0, 3); start >= "\uFF01" && start <= "\uFF5E" && start.size() == 3) {
+      // The full-width forms follow ASCII's order.
+      text[out] = static_cast<char>(' ' + ((start[1] & 1) << 6) + (start[2] & 0x3F));
+      in += 3;
+      continue;
+    }
     const auto* found = std::find_if(plain.begin(), plain.end(),
                                      [&](const auto& pair) { return rest.starts_with(pair.first); });
     text[out] = found == plain.end() ? text[in] : found->second;

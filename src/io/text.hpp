@@ -20,10 +20,10 @@ void require_regular_file(const std::filesystem::path& path);
 std::string read_bytes(const std::filesystem::path& path, std::uintmax_t largest);
 
 /// UTF-8 without a byte-order mark, from UTF-8, UTF-16 (marked or not), marked UTF-32 or else Windows-1252,
-/// which includes Latin-1. Throws on binary data.
-std::string decode_text(std::string bytes);
+/// which includes Latin-1. Throws on binary data. `guessed` is set if Windows-1252 had to be assumed.
+std::string decode_text(std::string bytes, bool* guessed = nullptr);
 
-/// Replaces no-break and other Unicode spaces by ' ', and the minus sign by '-'.
+/// Replaces no-break and other Unicode spaces by ' ', and the minus sign and full-width forms by their ASCII.
 void simplify_typography(std::string& text);
 
 /// Valid UTF-8 on one line: control characters are written \n, \r, \t or \xNN.

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "io/inputs.hpp"
+#include "io/parameter_table.hpp"
 #include "io/touchstone.hpp"
 #include "study/study_file.hpp"
 
@@ -38,6 +39,11 @@ inline bool touchstone(std::string_view bytes) {
 }
 
 inline bool csv(std::string_view bytes) {
+  try {
+    read_parameter_table(std::string(bytes), std::nullopt);
+  } catch (const std::invalid_argument&) {
+    // Most tables of samples are no table of parameters.
+  }
   InputOptions stated;
   stated.frequency_unit = 1e3;
   stated.parameter = Parameter::Z;

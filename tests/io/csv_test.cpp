@@ -24,7 +24,7 @@ TEST(Csv, UnderstandsTheHeadersOfInstruments) {
   for (const std::string header :
        {"Frequency (Hz),Re(Z),Im(Z)", "freq/Hz,Zreal,Zimag", "f_hz,z_re,z_im", "Freq [Hz],Z',Z''",
         "FREQHZ,REZ11,IMZ11", "Frequency(Hz), R(Ohm)-data, X(Ohm)-data", "Frequenz (Hz),Real (Ω),Imag (Ω)",
-        "Hz,Rs,Xs", "# f (Hz),re(Z(1,1)),im(Z(1,1))",
+        "Hz,Rs,Xs", "f（Ｈｚ）,R,X\n-,-,-", "# f (Hz),re(Z(1,1)),im(Z(1,1))",
         "Frequency (Hz),Trace 1: Impedance: Real (Ohm),Trace 1: Impedance: Imaginary (Ohm)",
         "Frequency,Re Z,Im Z\nHz,Ohm,Ohm"}) {
     expect_one_port(header + cartesian_rows);
@@ -120,6 +120,10 @@ TEST(Csv, NamesTheLineAndTheCause) {
       {"f (Hz),S21 dB,S21 deg\n1,2,3", "S(1,1) is missing"},
       {"f (Hz),S11,S11 deg\n1,2,3", "may be a magnitude (MA) or decibels (DB)"},
       {"f (Hz),S11 mag,S11 deg\n1,-20,3", "decibels"},
+      {"f (Hz),R,X\n#DIV/0!,2,3\n2,2,3", "line 2: the frequency '#DIV/0!'"},
+      {"f (Hz),log |Z| (Ohm),Phase (deg)\n1,2,30", "the unit 'log'"},
+      {"f (1e9 Hz),R,X\n1,2,3", "the unit '1'"},
+      {"f (Hz),Re(Z/Z0),Im(Z/Z0)\n1,2,3", "the unit 'Z'"},
       {"f (Hz),|Z|,Phase (grad)\n1,2,30", "the unit 'grad'"},
       {"F (HZ),R (MOHM),X (MOHM)\n1,2,3", "the unit 'MOHM'"},
       {"f (Hz),re Z(9999 9999),im Z(1 1)\n1,2,3", "above the limit"},

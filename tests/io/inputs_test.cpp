@@ -86,7 +86,7 @@ TEST(Inputs, EqualNamesAreToldApartInAnyOrder) {
 TEST(Inputs, ParametersComeFromAPatternAndATable) {
   const FilesFolder folder;
   const auto table = folder.write(
-      "table.csv", "Lot list; March\nFile;supply;lot\n007\\lp_-40C.s1p;3,3;override\nhp_x_25.5C;1,8;\n");
+      "table.csv", "Lot list; March\nsupply;File;lot\n3,3;007\\lp_-40C.s1p;override\n1,8;hp_x_25.5C;\n");
   std::vector<std::string> warnings;
   const auto listings = listings_of(
       {folder.write("007/lp_-40C.s1p", one_port_file), folder.write("12/hp_x_25.5C.s1p", one_port_file),
@@ -98,7 +98,8 @@ TEST(Inputs, ParametersComeFromAPatternAndATable) {
   EXPECT_EQ(listings[1].parameters,
             (DeviceParameters{{"celsius", "x_25.5"}, {"lot", "12"}, {"part", "hp"}, {"supply", 1.8}}));
   EXPECT_THAT(warnings,
-              ElementsAre(HasSubstr("no parameters for 'other'"), HasSubstr("no parameters for 'other'")));
+              ElementsAre(HasSubstr("'celsius' is taken as text"), HasSubstr("'lot' is taken as text"),
+                          HasSubstr("no parameters for 'other'"), HasSubstr("no parameters for 'other'")));
   EXPECT_EQ(listings_of({listings[0].file}, {{"name_pattern", "*_{celsius}C"}}).at(0).parameters,
             (DeviceParameters{{"celsius", -40.0}}));
 
