@@ -11,10 +11,27 @@
 namespace phstudy::hdf5 {
 namespace {
 
+/// Left alone, the cache answers the misses of a pass over many devices or cases by growing to hundreds of
+/// megabytes. It still grows at once for a single large entry, such as the names of a large group.
+void keep_metadata_cache_small(hid_t access) {
+  H5AC_cache_config_t cache{};
+  cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
+  if (H5Pget_mdc_config(access, &cache) < 0) return;
+  cache.set_initial_size = true;
+  cache.initial_size = cache.min_size = std::size_t{512} << 10;
+  cache.max_size = std::size_t{128} << 20;
+  cache.incr_mode = H5C_incr__off;
+  cache.decr_mode = H5C_decr__off;
+  cache.flash_incr_mode = H5C_flash_incr__add_space;
+  cache.flash_multiple = 2.0;
+  H5Pset_mdc_config(access, &cache);
+}
+
 Handle file_access() {
   library();
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
   H5Pset_fapl_sec2(access.get());
+  keep_metadata_cache_small(access.get());
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   H5Pset_file_locking(access.get(), false, true);
 #else

@@ -107,9 +107,7 @@ class BlockSplitter {
 
 void keep_left_of_axis(Matrix& T, double slowest) {
   for (Index k = 0; k < T.rows(); k += block_size_at(T, k)) {
-    // A simulator takes a pole much nearer to 0 than this for a singular matrix.
-    const Complex pole = block_pole_at(T, k);
-    const double rightmost = std::abs(pole) < 1e-3 * slowest ? -1e-11 * slowest : -1e-15 * std::abs(pole);
+    const double rightmost = -1e-15 * std::max(std::abs(block_pole_at(T, k)), slowest);
     for (Index j = k; j < k + block_size_at(T, k); ++j) T(j, j) = std::min(T(j, j), rightmost);
   }
 }

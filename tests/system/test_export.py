@@ -150,9 +150,10 @@ def simulate(ngspice, netlist, bench, analysis, probes):
     return table[:, 0].real, table[:, [names.index(probe) for probe in probes]]
 
 
-def ac_error(ngspice, netlist, form, model, low, high):
+def ac_error(ngspice, netlist, form, model, low, high, inverse=False):
     """The largest relative error of the simulated Z or Y. Each port is driven in an instance of its own."""
     m, bench, probes = len(model["S"]), ["Vref r 0 dc 0"], []
+    form = {"Z": "Y", "Y": "Z"}[form] if inverse else form
     for j in range(m):
         bench.append(f"X{j} " + " ".join(f"n{i}_{j}" for i in range(m)) + f" r {netlist.stem}")
         for i in range(m):
@@ -161,7 +162,7 @@ def ac_error(ngspice, netlist, form, model, low, high):
             probes.append(f"v(n{i}_{j})" if form == "Z" else f"i(v{i}_{j})")
     hertz, values = simulate(ngspice, netlist, bench, f".ac dec 23 {low} {high}", probes)
     found = values.reshape(-1, m, m).transpose(0, 2, 1) * (1 if form == "Z" else -1)
-    expected = transfer(model, hertz)
+    expected = np.linalg.inv(transfer(model, hertz)) if inverse else transfer(model, hertz)
     return (
         np.linalg.norm(found - expected, axis=(1, 2))
         / np.maximum(np.linalg.norm(expected, axis=(1, 2)), 1e-7)
@@ -170,10 +171,9 @@ def ac_error(ngspice, netlist, form, model, low, high):
 
 @pytest.mark.parametrize("name", MODELS)
 def test_ac_analysis_agrees(need, netlists, name):
-    assert (
-        ac_error(need("ngspice"), netlists / f"{name}.cir", *MODELS[name], HERTZ[0] / 10, HERTZ[-1] * 10)
-        < 1e-6
-    )
+    # A current source into a capacitor has no operating point, so that one is driven by a voltage.
+    netlist, sweep = netlists / f"{name}.cir", (HERTZ[0] / 10, HERTZ[-1] * 10)
+    assert ac_error(need("ngspice"), netlist, *MODELS[name], *sweep, inverse=name == "capacitor") < 1e-6
 
 
 @pytest.mark.parametrize("name", MODELS)
