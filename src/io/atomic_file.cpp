@@ -12,17 +12,6 @@
 #include <utility>
 
 namespace phstudy {
-namespace {
-
-constexpr std::string_view temporary_suffix = ".tmp";
-constexpr std::size_t temporary_digits = 16;
-
-std::string temporary_prefix(const std::filesystem::path& destination) {
-  // Cut, so that the whole stays within a file name's 255 bytes.
-  return "." + destination.filename().string().substr(0, 200) + ".";
-}
-
-}  // namespace
 
 AtomicFile::AtomicFile(const std::filesystem::path& destination) : destination_(destination) {
   std::error_code error;
@@ -35,8 +24,8 @@ AtomicFile::AtomicFile(const std::filesystem::path& destination) : destination_(
   }
   // Process numbers repeat across the nodes that share a file system, so the name is random.
   std::random_device source;
-  temporary_ = destination_.parent_path() / fmt::format("{}{:08x}{:08x}{}", temporary_prefix(destination_),
-                                                        source(), source(), temporary_suffix);
+  const std::string name = destination_.filename().string().substr(0, 200);  // The whole may have 255 bytes.
+  temporary_ = destination_.parent_path() / fmt::format(".{}.{:08x}{:08x}.tmp", name, source(), source());
   descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_APPEND | O_CLOEXEC, 0666);
   if (descriptor_ < 0) fail(errno);
 }
@@ -81,12 +70,6 @@ void write_file_atomically(const std::filesystem::path& destination, std::string
   AtomicFile file(destination);
   file.append(bytes);
   file.commit();
-}
-
-bool is_temporary_of(const std::filesystem::path& candidate, const std::filesystem::path& destination) {
-  const std::string name = candidate.filename().string(), prefix = temporary_prefix(destination);
-  return name.size() == prefix.size() + temporary_digits + temporary_suffix.size() &&
-         name.starts_with(prefix) && name.ends_with(temporary_suffix);
 }
 
 }  // namespace phstudy

@@ -33,7 +33,4 @@ class AtomicFile {
 
 void write_file_atomically(const std::filesystem::path& destination, std::string_view bytes);
 
-/// Whether `candidate` is named like a temporary file of `destination`, as a killed program leaves behind.
-bool is_temporary_of(const std::filesystem::path& candidate, const std::filesystem::path& destination);
-
 }  // namespace phstudy

@@ -18,7 +18,7 @@ void keep_metadata_cache_small(hid_t access) {
   cache.version = H5AC__CURR_CACHE_CONFIG_VERSION;
   if (H5Pget_mdc_config(access, &cache) < 0) return;
   cache.set_initial_size = true;
-  cache.initial_size = cache.min_size = std::size_t{512} << 10;
+  cache.initial_size = cache.min_size = std::size_t{256} << 10;
   cache.max_size = std::size_t{128} << 20;
   cache.incr_mode = H5C_incr__off;
   cache.decr_mode = H5C_decr__off;

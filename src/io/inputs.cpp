@@ -69,7 +69,8 @@ std::unique_ptr<DeviceFileReader> open_device_file(const std::filesystem::path& 
 
 /// `read` takes the list of warnings and returns the device.
 template <typename Read>
-DeviceListing listing_of(const std::filesystem::path& file, const std::string& entry, const Read& read) {
+DeviceListing listing_of(const std::filesystem::path& file, const std::string& entry,
+                         const DeviceVisitor& visit, const Read& read) {
   DeviceListing listing;
   listing.file = file;
   listing.entry = entry;
@@ -82,6 +83,7 @@ DeviceListing listing_of(const std::filesystem::path& file, const std::string& e
     listing.highest_hz = device.response.hertz[listing.samples - 1];
     listing.fingerprint = fingerprint(device.response);
     listing.parameters = std::move(device.parameters);
+    if (visit) visit(listing, device.response);
   } catch (const std::exception& error) {
     listing.error = printable(error.what());
   }
@@ -117,11 +119,12 @@ std::string fingerprint(const FrequencyResponse& response) {
 }
 
 std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
-                                        std::size_t part, std::size_t parts) {
+                                        std::size_t part, std::size_t parts, const DeviceVisitor& visit) {
   const std::string stem = file.stem().string();
   if (!is_read_as_hdf5(file)) {
     if (part > 0) return {};
-    return {listing_of(file, stem, [&](auto& warnings) { return read_text_file(file, options, warnings); })};
+    return {listing_of(file, stem, visit,
+                       [&](auto& warnings) { return read_text_file(file, options, warnings); })};
   }
   std::unique_ptr<DeviceFileReader> reader;
   std::vector<std::string> entries;
@@ -131,12 +134,12 @@ std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const
     if (entries.empty()) throw std::runtime_error(file.string() + ": /devices holds no devices");
   } catch (const std::exception&) {
     if (part > 0) return {};
-    return {listing_of(file, stem, [](auto&) -> Device { throw; })};
+    return {listing_of(file, stem, visit, [](auto&) -> Device { throw; })};
   }
   std::vector<DeviceListing> listings;
   for (std::size_t k = part; k < entries.size(); k += parts) {
-    listings.push_back(
-        listing_of(file, entries[k], [&](auto& warnings) { return reader->read(entries[k], &warnings); }));
+    listings.push_back(listing_of(file, entries[k], visit,
+                                  [&](auto& warnings) { return reader->read(entries[k], &warnings); }));
   }
   return listings;
 }

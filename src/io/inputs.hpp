@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -33,12 +34,16 @@ struct DeviceListing {
   std::vector<std::string> warnings;
 };
 
+/// Sees each usable device while it is in memory.
+using DeviceVisitor = std::function<void(const DeviceListing&, const FrequencyResponse&)>;
+
 /// The devices of an HDF5, Touchstone or CSV file, sorted by entry. Each is read, checked and dropped, so
 /// memory is that of one device. Never throws for a bad file: one that is unusable as a whole gives a single
 /// listing with the error, named by its stem.
 /// Processes can share a large file: `part` of `parts` gets the devices number part, part + parts, ...
 std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
-                                        std::size_t part = 0, std::size_t parts = 1);
+                                        std::size_t part = 0, std::size_t parts = 1,
+                                        const DeviceVisitor& visit = {});
 
 /// The files in `folder` that are named as Touchstone, CSV or TSV, and its HDF5 device files, sorted. Hidden
 /// files and subfolders are left out.
