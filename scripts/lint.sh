@@ -33,7 +33,7 @@ check() {
   files "$pattern" | xargs -0 --no-run-if-empty "$@" || status=1
 }
 
-check '\.(c|cpp|hpp)$' clang-format --dry-run --Werror
+check '\.(c|cpp|hpp|js)$' clang-format --dry-run --Werror
 check '\.(sh|sh\.in|sbatch)$|^\.ci/run$' shellcheck --external-sources
 check '\.py$' "$venv/bin/ruff" check --quiet
 check '\.py$' "$venv/bin/ruff" format --check --quiet

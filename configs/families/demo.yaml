@@ -4,17 +4,16 @@ devices:
   - name: ladder
     family: rlc_ladder
     parameters:
-      nodes: [4, 7]
-      inductance: {normal: [2.5e-9, 2.0e-10]}
-    draws: 6
+      nodes: {uniform: [4, 6]}
+    draws: 12
     sweep: &sweep {from: 20 MHz, to: 6 GHz, samples: 300}
     noise: &noise {log_uniform: [1.0e-4, 1.0e-2]}
 
   - name: lines
     family: coupled_lines
     parameters:
-      length: {uniform: [0.02, 0.06]}
-    draws: 10
+      length: [0.02, 0.04]
+    draws: 4
     sweep: *sweep
     noise: *noise
 
@@ -22,7 +21,7 @@ devices:
     family: random
     parameters:
       ports: {uniform: [1, 3]}
-      order: {uniform: [8, 30]}
-    draws: 14
+      order: [16, 28]
+    draws: 8
     sweep: *sweep
     noise: *noise

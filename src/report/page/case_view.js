@@ -12,13 +12,14 @@ function unpack([unit, low, high, codes]) {
   });
 }
 
-const formatHertz = (hertz) => formatPrefixed(hertz, 'Hz', 4);
+const formatHertz = (hertz) => formatPrefixed(hertz, 'Hz', 5);
+const hertzTick = (hertz) => formatPrefixed(hertz, 'Hz', 8);
 
 class CaseView {
   constructor(study) {
     this.study = study;
-    this.charts = Object.fromEntries(
-        ['magnitude', 'phase', 'error', 'margin', 'singular', 'plane'].map((id) => [id, new Chart(byId(id))]));
+    this.charts = Object.fromEntries(['magnitude', 'phase', 'error', 'margin', 'singular', 'plane'].map(
+        (id) => [id, new Chart(byId(id))]));
     byId('log-frequency').onchange = () => this.zoom(null);
   }
 
@@ -33,7 +34,8 @@ class CaseView {
     byId('case-plots').hidden = !plotted;
     byId('no-plots').hidden = Boolean(this.details) || one.status === 'failed';
     byId('no-plots').textContent = document.readyState === 'loading' ?
-        'The plots are still loading.' : 'This case is not among the worst, which have plots. To add it, name it with phstudy report --case.';
+        'The plots are still loading.' :
+        'This case is not among the worst, which have plots. To add it, name it with phstudy report --case.';
     if (!plotted) return;
 
     this.hertz = unpack(this.details.response.hertz);
@@ -57,37 +59,47 @@ class CaseView {
     const {one, details} = this, unit = unitOf(one.parameter), failed = one.status === 'failed';
     byId('case-name').textContent = one.device;
     const origin = [`band ${one.band}`];
-    if (Number.isFinite(details?.band[0])) origin.push(`${details.band.map(formatHertz).join(' to ')}`, `${formatCount(details.samples)} samples`);
+    if (Number.isFinite(details?.band[0]))
+      origin.push(`${details.band.map(formatHertz).join(' to ')}`, `${formatCount(details.samples)} samples`);
     if (one.ports > 0) origin.push(`${one.ports}-port ${one.parameter} data`);
     if (details && !failed) origin.push(`${details.form} model by the ${details.method} method`);
     byId('case-origin').textContent = origin.join(' · ');
 
     byId('diagnosis').className = `notice ${one.status}`;
-    byId('diagnosis').replaceChildren(
-        badge(one.status), element('b', {}, one.diagnosis && `${one.diagnosis}: `), one.message || 'A passive model that fits the data.');
+    byId('diagnosis')
+        .replaceChildren(
+            badge(one.status), element('b', {}, one.diagnosis && `${one.diagnosis}: `),
+            one.message || 'A passive model that fits the data.');
     byId('case-totals').hidden = failed;
     showTotals(byId('case-totals'), [
-      ['order', formatValue(one.order)], [withUnit('RMS error', unit), formatError(one.rms)],
-      [withUnit('max error', unit), formatError(one.max)], ['passivity margin', formatError(one.margin)],
+      ['order', formatValue(one.order)],
+      [withUnit('RMS error', unit), formatError(one.rms)],
+      [withUnit('max error', unit), formatError(one.max)],
+      ['passivity margin', formatError(one.margin)],
       ['fitting time', formatSeconds(one.seconds)],
     ]);
 
-    const variables = this.study.variables.map(({name, values}) => [name, values[one.rank]]).filter(([, value]) => value !== null);
+    const variables = this.study.variables.map(({name, values}) => [name, values[one.rank]])
+                          .filter(([, value]) => value !== null);
     byId('figures').replaceChildren(...[['case', one.id], ...variables, ...details?.figures ?? []].map(
-        ([name, value]) => element('div', {}, element('dt', {}, name), element('dd', {}, formatValue(value)))));
+        ([name, value]) =>
+            element('div', {}, element('dt', {}, name), element('dd', {}, formatValue(value)))));
   }
 
   offerEntries() {
-    const all = this.details.response.entries, count = this.hertz.length, comma = this.one.ports > 9 ? ',' : '';
+    const all = this.details.response.entries, count = this.hertz.length,
+          comma = this.one.ports > 9 ? ',' : '';
     const firstColumn = all.filter(({column}) => column === all[0].column).slice(0, 4);
     const halves = (values) => [values.slice(0, count), values.slice(count)];
-    this.entries = all.map((entry, k) => ({
-      name: `${this.one.parameter}${entry.row}${comma}${entry.column}`,
-      colour: `line${(firstColumn.includes(entry) ? firstColumn.indexOf(entry) : firstColumn.length + k) % 8}`,
-      shown: firstColumn.includes(entry),
-      magnitude: halves(unpack(entry.magnitude)),
-      phase: halves(unpack(entry.phase)),
-    }));
+    this.entries = all.map(
+        (entry, k) => ({
+          name: `${this.one.parameter}${entry.row}${comma}${entry.column}`,
+          colour: `line${
+              (firstColumn.includes(entry) ? firstColumn.indexOf(entry) : firstColumn.length + k) % 8}`,
+          shown: firstColumn.includes(entry),
+          magnitude: halves(unpack(entry.magnitude)),
+          phase: halves(unpack(entry.phase)),
+        }));
     byId('entries').replaceChildren(...this.entries.map((entry) => {
       const chip = element('button', {}, entry.name);
       chip.style.setProperty('--line', `var(--${entry.colour})`);
@@ -103,17 +115,38 @@ class CaseView {
   /** Draws the charts against frequency over `range`, or over all of it. */
   zoom(range) {
     this.range = range;
-    const {one, details, hertz, charts} = this, unit = unitOf(one.parameter), inDecibels = one.parameter === 'S';
+    const {one, details, hertz, charts} = this, unit = unitOf(one.parameter),
+                                inDecibels = one.parameter === 'S';
     const logarithmic = byId('log-frequency').checked;
     const whole = (values, log) => extent(values.filter((value) => !log || value > 0));
-    const x = {title: 'Frequency (Hz)', scale: logarithmic ? logScale : linearScale, format: formatPrefixed, range: range ?? whole(hertz, logarithmic)};
-    const common = {
-      x, shade: {x: details.band}, onZoom: (to) => this.zoom(to), empty: one.status === 'failed' ? 'No model' : undefined,
-      describe: (series, k) => `${series.name} at ${formatHertz(series.x[k])}: ${formatNumber(series.y[k], 4)}`,
+    const x = {
+      title: 'Frequency',
+      scale: logarithmic ? logScale : linearScale,
+      format: hertzTick,
+      range: range ?? whole(hertz, logarithmic)
     };
-    const responses = (quantity, convert, jump) => this.entries.filter((entry) => entry.shown).flatMap(({name, colour, [quantity]: [data, model]}) => [
-      {kind: 'dots', name: `${name} data`, colour, x: hertz, y: data.map(convert), size: 2.4, alpha: 0.3},
-      {kind: 'line', name: `${name} model`, colour, x: hertz, y: model.map(convert), jump},
+    const common = {
+      x,
+      shade: {x: details.band},
+      onZoom: (to) => this.zoom(to),
+      empty: one.status === 'failed' ? 'No model' : undefined,
+      describe: (series, k) =>
+          `${series.name} at ${formatHertz(series.x[k])}: ${formatNumber(series.y[k], 4)}`,
+    };
+    const responses = (quantity, convert, jump) =>
+        this.entries.filter((entry) => entry.shown)
+            .flatMap(
+                ({name, colour, [quantity]: [data, model]}) =>
+                    [{
+                      kind: 'dots',
+                      name: `${name} data`,
+                      colour,
+                      x: hertz,
+                      y: data.map(convert),
+                      size: 2.4,
+                      alpha: 0.3
+                    },
+                     {kind: 'line', name: `${name} model`, colour, x: hertz, y: model.map(convert), jump},
     ]);
     const curve = (name, packed) => {
       const [at, values] = packed?.map(unpack) ?? [[], []];
@@ -122,12 +155,23 @@ class CaseView {
 
     charts.magnitude.show({
       ...common,
-      y: {title: `|${one.parameter}| (${inDecibels ? 'dB' : unit})`, scale: inDecibels ? linearScale : logScale},
+      y: {
+        title: `|${one.parameter}| (${inDecibels ? 'dB' : unit})`,
+        scale: inDecibels ? linearScale : logScale
+      },
       series: responses('magnitude', inDecibels ? (size) => 20 * Math.log10(size) : same),
     });
     const quarters = {...linearScale, ticks: () => [-180, -90, 0, 90, 180]};
-    charts.phase.show({...common, y: {title: 'Phase (°)', scale: quarters, range: [-195, 195]}, series: responses('phase', same, 180)});
-    charts.error.show({...common, y: {title: withUnit('Error', unit), scale: logScale}, series: [curve('Error', details.error)]});
+    charts.phase.show({
+      ...common,
+      y: {title: 'Phase (°)', scale: quarters, range: [-195, 195]},
+      series: responses('phase', same, 180)
+    });
+    charts.error.show({
+      ...common,
+      y: {title: withUnit('Error', unit), scale: logScale},
+      series: [curve('Error', details.error)]
+    });
 
     // The margin is known far beyond the data, which only a logarithmic axis can show.
     const margin = curve('Margin', details.margin);
@@ -152,16 +196,22 @@ class CaseView {
   }
 
   showPlane() {
-    const points = (name, kind, colour, packed) => ({name, kind, colour, x: unpack(packed[0]), y: unpack(packed[1])});
-    const series = [points('Pole', 'crosses', 'line0', this.details.poles), points('Spectral zero', 'rings', 'line1', this.details.zeros)];
-    const axis = (title, part, range) => ({title, format: formatPrefixed, scale: scaleFor(series.flatMap((one) => one[part]), range)});
+    const points = (name, kind, colour, packed) =>
+        ({name, kind, colour, x: unpack(packed[0]), y: unpack(packed[1])});
+    const series = [
+      points('Pole', 'crosses', 'line0', this.details.poles),
+      points('Spectral zero', 'rings', 'line1', this.details.zeros)
+    ];
+    const axis = (title, part, range) =>
+        ({title, format: hertzTick, scale: scaleFor(series.flatMap((one) => one[part]), range)});
     this.charts.plane.show({
-      x: axis('Re s / 2π (Hz)', 'x', 30),
-      y: axis('Im s / 2π (Hz)', 'y', 300),
+      x: axis('Re s / 2π', 'x', 30),
+      y: axis('Im s / 2π', 'y', 300),
       series,
       shade: {y: this.details.band},
       empty: this.one.status === 'failed' ? 'No model' : 'The model has no states',
-      describe: ({name, x, y}, k) => `${name}\nreal part ${formatHertz(x[k])}, imaginary part ${formatHertz(y[k])}`,
+      describe: ({name, x, y}, k) =>
+          `${name}\nreal part ${formatHertz(x[k])}, imaginary part ${formatHertz(y[k])}`,
     });
   }
 }

@@ -15,7 +15,8 @@ class Chart {
     canvas.setAttribute('role', 'img');
     new ResizeObserver(() => this.draw()).observe(canvas);
     matchMedia('(prefers-color-scheme: dark)').addEventListener('change', () => this.draw());
-    canvas.onmousedown = (event) => this.dragStart = this.plot?.onZoom && event.button === 0 ? event.offsetX : null;
+    canvas.onmousedown = (event) => this.dragStart =
+        this.plot?.onZoom && event.button === 0 ? event.offsetX : null;
     canvas.onmousemove = (event) => this.hover(event);
     canvas.onmouseup = (event) => this.endDrag(event.offsetX);
     canvas.onmouseleave = (event) => this.endDrag(event.offsetX);
@@ -44,7 +45,8 @@ class Chart {
     return {
       pixel: (one) => start + (level(one) - low) / (high - low) * (end - start),
       value: (pixel) => value(low + (pixel - start) / (end - start) * (high - low)),
-      ticks: (spacing) => axis.scale.ticks(value(low), value(high), Math.max(2, Math.abs(end - start) / spacing)),
+      ticks: (spacing) =>
+          axis.scale.ticks(value(low), value(high), Math.max(2, Math.abs(end - start) / spacing)),
     };
   }
 
@@ -56,7 +58,7 @@ class Chart {
     pen.scale(devicePixelRatio, devicePixelRatio);
     pen.font = '12px system-ui, sans-serif';
     pen.textBaseline = 'middle';
-    const frame = this.frame = {left: 68, right: width - 18, top: 8, bottom: height - 42};
+    const frame = this.frame = {left: 76, right: width - 26, top: 8, bottom: height - 42};
 
     const [from, to] = plot.x.range ?? [-Infinity, Infinity];
     const visible = plot.series.flatMap((one) => one.y.filter((_, k) => !(one.x[k] < from || one.x[k] > to)));
@@ -84,22 +86,24 @@ class Chart {
   }
 
   drawAxes(height) {
-    const {pen, frame, plot} = this, plain = (value) => formatNumber(value, 6);
+    const {pen, frame, plot} = this;
     pen.strokeStyle = colourOf('rule');
     pen.strokeRect(frame.left + 0.5, frame.top + 0.5, frame.right - frame.left, frame.bottom - frame.top);
     pen.beginPath();
-    const ticks = this.x.ticks(64), room = (frame.right - frame.left) / Math.max(1, ticks.length) - 4;
-    for (const tick of ticks) {
+    const across = this.x.ticks(72), up = this.y.ticks(32);
+    const room = (frame.right - frame.left) / Math.max(1, across.length) - 4;
+    for (const tick of across) {
       const x = Math.round(this.x.pixel(tick)) + 0.5;
       pen.moveTo(x, frame.top);
       pen.lineTo(x, frame.bottom);
-      this.label((plot.x.format ?? plain)(tick), x, frame.bottom + 13, 'center', Math.max(room, 44));
+      this.label(
+          (plot.x.format ?? tickFormat(across))(tick), x, frame.bottom + 13, 'center', Math.max(room, 44));
     }
-    for (const tick of this.y.ticks(32)) {
+    for (const tick of up) {
       const y = Math.round(this.y.pixel(tick)) + 0.5;
       pen.moveTo(frame.left, y);
       pen.lineTo(frame.right, y);
-      this.label((plot.y.format ?? plain)(tick), frame.left - 6, y, 'right');
+      this.label((plot.y.format ?? tickFormat(up))(tick), frame.left - 6, y, 'right');
     }
     pen.stroke();
     this.label(plot.x.title, (frame.left + frame.right) / 2, height - 10, 'center', frame.right - frame.left);
@@ -141,8 +145,10 @@ class Chart {
     for (let k = 0; k < X.length; ++k) {
       const finite = Number.isFinite(X[k] + Y[k]);
       if (finite && kind === 'line') {
-        if (joined && Math.abs(y[k] - y[k - 1]) <= jump) pen.lineTo(X[k], Y[k]);
-        else pen.moveTo(X[k], Y[k]);
+        if (joined && Math.abs(y[k] - y[k - 1]) <= jump)
+          pen.lineTo(X[k], Y[k]);
+        else
+          pen.moveTo(X[k], Y[k]);
       } else if (finite && kind === 'crosses') {
         for (const slope of [size, -size]) {
           pen.moveTo(X[k] - size, Y[k] - slope);
@@ -152,8 +158,10 @@ class Chart {
         // A path for each, so that translucent dots add up.
         pen.beginPath();
         pen.arc(X[k], Y[k], size, 0, 2 * Math.PI);
-        if (kind === 'dots') pen.fill();
-        else pen.stroke();
+        if (kind === 'dots')
+          pen.fill();
+        else
+          pen.stroke();
       }
       joined = finite;
     }

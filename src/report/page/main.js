@@ -6,6 +6,10 @@ study.cases = study.cases.map((values, rank) => {
   study.columns.forEach((name, k) => one[name] = values[k]);
   return one;
 });
+// A swept order is not the order that a case reached, nor a device parameter of that name.
+for (const variable of study.variables) {
+  if (variable.kind === 'setting') variable.name = `fit.${variable.name}`;
+}
 
 const studyView = new StudyView(study), caseView = new CaseView(study);
 let studyScroll = 0;

@@ -2,7 +2,7 @@
 
 function linearTicks(low, high, count, least = 0) {
   const rough = (high - low) / count, decade = 10 ** Math.floor(Math.log10(rough));
-  const step = Math.max(least, decade * [1, 2, 5, 10].find((factor) => factor * decade >= rough));
+  const step = Math.max(least, decade * [1, 2, 5, 10].find((factor) => factor * decade >= 0.9 * rough));
   const first = Math.ceil(low / step - 1e-9), last = Math.floor(high / step + 1e-9);
   return Array.from({length: last - first + 1}, (_, k) => (first + k) * step);
 }
@@ -19,10 +19,30 @@ function decadeTicks(low, high, count) {
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
+/** All ticks of an axis have an exponent, or none has. */
+function tickFormat(ticks) {
+  const plain = ticks.every((tick) => tick === 0 || (Math.abs(tick) > 9e-4 && Math.abs(tick) < 1e6));
+  return (tick) => {
+    const rounded = Number(tick.toPrecision(10));
+    return plain || rounded === 0 ? String(rounded) : rounded.toExponential().replace('e+', 'e');
+  };
+}
+
 const same = (value) => value;
-const linearScale = {level: same, value: same, ticks: linearTicks};
-const wholeScale = {...linearScale, ticks: (low, high, count) => linearTicks(low, high, count, 1)};
-const logScale = {level: Math.log10, value: (level) => 10 ** level, ticks: decadeTicks};
+const linearScale = {
+  level: same,
+  value: same,
+  ticks: linearTicks
+};
+const wholeScale = {
+  ...linearScale,
+  ticks: (low, high, count) => linearTicks(low, high, count, 1)
+};
+const logScale = {
+  level: Math.log10,
+  value: (level) => 10 ** level,
+  ticks: decadeTicks
+};
 
 /** Linear within `unit` of zero and logarithmic beyond, in both signs. */
 function signedLogScale(unit) {
@@ -39,7 +59,8 @@ function signedLogScale(unit) {
         }
         return ticks;
       };
-      return [...side(-low).map((tick) => -tick), 0, ...side(high)].filter((tick) => tick >= low && tick <= high);
+      return [...side(-low).map((tick) => -tick), 0, ...side(high)].filter(
+          (tick) => tick >= low && tick <= high);
     },
   };
 }
@@ -64,6 +85,7 @@ function scaleFor(values, range = 100) {
 
 /** An axis on which 0, 1, ... stand for the names. */
 function categoryAxis(title, names) {
-  const ticks = (low, high, count) => names.map((_, k) => k).filter((k) => k % Math.ceil(names.length / count / 1.5) === 0);
+  const ticks = (low, high, count) =>
+      names.map((_, k) => k).filter((k) => k % Math.ceil(names.length / count / 1.5) === 0);
   return {title, scale: {...linearScale, ticks}, range: [-0.5, names.length - 0.5], format: (k) => names[k]};
 }

@@ -13,20 +13,22 @@ class StudyView {
     this.charts = ['by-order', 'by-band', 'by-variable'].map((id) => new Chart(byId(id)));
 
     byId('study-name').textContent = study.name;
-    byId('study-origin').textContent = `Passive port-Hamiltonian models · phstudy ${study.version} · seed ${study.seed}`;
+    byId('study-origin').textContent =
+        `Passive port-Hamiltonian models · phstudy ${study.version} · seed ${study.seed}`;
     byId('study-yaml').textContent = study.yaml;
     byId('unfinished').hidden = study.complete;
-    byId('unfinished').textContent =
-        `This study is not finished: ${formatCount(study.cases.length)} of ${formatCount(study.planned)} cases are done.`;
+    byId('unfinished').textContent = `This study is not finished: ${formatCount(study.cases.length)} of ${
+        formatCount(study.planned)} cases are done.`;
 
     const offer = (id, names) => byId(id).append(...names.map((name) => element('option', {}, name)));
     offer('filter-status', ['Any status', ...statuses]);
     offer('filter-band', ['Any band', ...this.bands]);
-    offer('variable', study.variables.map(({name, kind}) => kind === 'setting' ? `${name} (setting)` : name));
+    offer('variable', study.variables.map(({name}) => name));
     byId('variable').selectedIndex = StudyView.firstVariable(study.variables);
     byId('variable-figure').hidden = study.variables.length === 0;
 
-    byId('filter-text').oninput = byId('filter-status').onchange = byId('filter-band').onchange = () => this.update();
+    byId('filter-text').oninput = byId('filter-status').onchange = byId('filter-band').onchange = () =>
+        this.update();
     byId('variable').onchange = () => this.showVariable();
     byId('statistics').addEventListener('toggle', () => this.showStatistics(), {once: true});
     this.update();
@@ -44,9 +46,12 @@ class StudyView {
 
   update() {
     const matches = caseFilter(byId('filter-text').value, this.columns), all = this.study.cases;
-    const status = statuses[byId('filter-status').selectedIndex - 1], band = this.bands[byId('filter-band').selectedIndex - 1];
-    const cases = all.filter((one) => (status ?? one.status) === one.status && (band ?? one.band) === one.band && matches(one));
-    byId('filter-count').textContent = cases.length < all.length ? `${formatCount(cases.length)} of ${formatCount(all.length)} cases` : '';
+    const status = statuses[byId('filter-status').selectedIndex - 1],
+          band = this.bands[byId('filter-band').selectedIndex - 1];
+    const cases = all.filter(
+        (one) => (status ?? one.status) === one.status && (band ?? one.band) === one.band && matches(one));
+    byId('filter-count').textContent =
+        cases.length < all.length ? `${formatCount(cases.length)} of ${formatCount(all.length)} cases` : '';
     this.modelled = cases.filter((one) => one.rms !== null);
     this.showSums(cases);
     this.table.show(cases);
@@ -72,8 +77,10 @@ class StudyView {
     const variable = this.study.variables[byId('variable').selectedIndex];
     if (!variable) return;
     const value = (one) => variable.values[one.rank];
-    if (variable.values.some((one) => typeof one === 'string')) this.distribution(this.charts[2], variable.name, value);
-    else this.scatter(this.charts[2], variable.name, value);
+    if (variable.values.some((one) => typeof one === 'string'))
+      this.distribution(this.charts[2], variable.name, value);
+    else
+      this.scatter(this.charts[2], variable.name, value);
   }
 
   scatter(chart, title, value) {
@@ -87,10 +94,15 @@ class StudyView {
     const places = new Map(names.map((name, k) => [name, k])), errors = names.map(() => []);
     for (const one of cases) errors[places.get(value(one))].push(one.rms);
     const boxes = errors.map(sortedNumbers).map((sorted, k) => ({
-      kind: 'box', colour: 'text', x: [k], y: [0.05, 0.25, 0.5, 0.75, 0.95].map((share) => quantile(sorted, share)),
-    }));
+                                                  kind: 'box',
+                                                  colour: 'text',
+                                                  x: [k],
+                                                  y: [0.05, 0.25, 0.5, 0.75, 0.95].map(
+                                                      (share) => quantile(sorted, share)),
+                                                }));
     const place = (one) => places.get(value(one)) + 0.6 * ((one.rank * 0.618034 + 0.5) % 1 - 0.5);
-    this.plotErrors(chart, categoryAxis(title, names.map(formatValue)), cases, place, names.length <= 60 ? boxes : []);
+    this.plotErrors(
+        chart, categoryAxis(title, names.map(formatValue)), cases, place, names.length <= 60 ? boxes : []);
   }
 
   plotErrors(chart, x, cases, place, boxes) {
@@ -98,29 +110,50 @@ class StudyView {
     // An error of exactly zero is drawn at the level of rounding.
     const dots = ['ok', 'inaccurate'].map((status) => {
       const members = cases.filter((one) => one.status === status);
-      return {kind: 'dots', colour: status, size: crowded ? 2 : 3.5, alpha: crowded ? 0.35 : 0.65, members,
-              x: members.map(place), y: members.map((one) => one.rms || 1e-17)};
+      return {
+        kind: 'dots',
+        colour: status,
+        size: crowded ? 2 : 3.5,
+        alpha: crowded ? 0.35 : 0.65,
+        members,
+        x: members.map(place),
+        y: members.map((one) => one.rms || 1e-17)
+      };
     });
     chart.show({
       x,
-      y: {title: withUnit('RMS error', parameters.length > 1 ? 'in each device’s unit' : unitOf(parameters[0])), scale: logScale},
+      y: {
+        title: withUnit('RMS error', parameters.length > 1 ? 'in each device’s unit' : unitOf(parameters[0])),
+        scale: logScale
+      },
       series: [...dots, ...boxes],
       empty: 'No case with a model',
-      describe: ({members}, k) => `${members[k].id}\n${members[k].status}, order ${members[k].order}, RMS error ${formatError(members[k].rms)}`,
+      describe: ({members}, k) => `${members[k].id}\n${members[k].status}, order ${
+          members[k].order}, RMS error ${formatError(members[k].rms)}`,
       onPick: ({members}, k) => location.hash = linkTo(members[k]),
     });
   }
 
   showStatistics() {
-    const titles = ['', 'Cases', 'Failed', 'Inaccurate', 'Median error', '95th percentile', 'Worst error', 'Median order', 'Median time'];
-    const formats = [same, formatCount, formatCount, formatCount, formatError, formatError, formatError, formatValue, formatSeconds];
-    const row = (tag, cells) => element('tr', {}, ...cells.map((text, k) => element(tag, {className: k > 0 ? 'number' : ''}, text)));
+    const titles = [
+      '', 'Cases', 'Failed', 'Inaccurate', 'Median error', '95th percentile', 'Worst error', 'Median order',
+      'Median time'
+    ];
+    const formats = [
+      same, formatCount, formatCount, formatCount, formatError, formatError, formatError, formatValue,
+      formatSeconds
+    ];
+    const row = (tag, cells) =>
+        element('tr', {}, ...cells.map((text, k) => element(tag, {className: k > 0 ? 'number' : ''}, text)));
     for (const {kind, name, rows} of this.study.statistics) {
       const shown = rows.slice(0, 200), table = element('table', {}, row('th', titles));
       table.append(...shown.map((values) => row('td', values.map((value, k) => formats[k](value)))));
-      const part = shown.length < rows.length ? ` (the first ${shown.length} of ${formatCount(rows.length)})` : '';
-      byId('statistics').append(element('h2', {}, kind === 'all' ? 'All cases' : `By ${kind} ${name}${part}`),
-                                element('div', {className: 'scroll'}, table));
+      const part =
+          shown.length < rows.length ? ` (the first ${shown.length} of ${formatCount(rows.length)})` : '';
+      byId('statistics')
+          .append(
+              element('h2', {}, kind === 'all' ? 'All cases' : `By ${kind} ${name}${part}`),
+              element('div', {className: 'scroll'}, table));
     }
   }
 }

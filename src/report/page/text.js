@@ -21,14 +21,14 @@ const formatError = (value) => Number.isFinite(value) ? value.toExponential(2).r
 const formatCount = (value) => value.toLocaleString('en-US');
 const formatValue = (value) => typeof value === 'number' ? formatNumber(value, 5) : value ?? '–';
 
-/** With an SI prefix: "2.5 G", or "2.5 GHz" given the unit. */
-function formatPrefixed(value, unit = '', digits = 6) {
+/** With an SI prefix, such as "2.5 GHz". */
+function formatPrefixed(value, unit, digits) {
   if (!Number.isFinite(value)) return '–';
   const rounded = Number(value.toPrecision(digits));
   const power = rounded === 0 ? 0 : Math.floor(Math.log10(Math.abs(rounded)) / 3 + 1e-12);
   const prefix = ['n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P'][power + 3];
-  if (prefix === undefined) return `${formatNumber(rounded, digits)} ${unit}`.trim();
-  return `${Number((rounded / 1000 ** power).toPrecision(digits))} ${prefix}${unit}`.trim();
+  if (prefix === undefined) return `${formatNumber(rounded, digits)} ${unit}`;
+  return `${Number((rounded / 1000 ** power).toPrecision(digits))} ${prefix}${unit}`;
 }
 
 function formatSeconds(seconds) {
@@ -42,8 +42,8 @@ const badge = (status) => element('span', {className: `badge ${status}`}, status
 
 /** Fills a row of tiles from [label, value, class] triples. */
 function showTotals(container, totals) {
-  container.replaceChildren(
-      ...totals.map(([label, value, className = '']) => element('div', {className}, element('b', {}, value), label)));
+  container.replaceChildren(...totals.map(
+      ([label, value, className = '']) => element('div', {className}, element('b', {}, value), label)));
 }
 
 const compareText = new Intl.Collator('en', {numeric: true}).compare;
