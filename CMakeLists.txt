@@ -10,8 +10,9 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
-# The build type "Sanitize" keeps assertions and stops at the first finding.
-set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all")
+# The build type "Sanitize", for Clang, keeps assertions and stops at the first finding.
+set(CMAKE_CXX_FLAGS_SANITIZE "-O1 -gline-tables-only -fsanitize=address,undefined -fno-sanitize-recover=all \
+-fsanitize-ignorelist=\"${PROJECT_SOURCE_DIR}/cmake/sanitize_ignore.txt\" -D_GLIBCXX_ASSERTIONS")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
