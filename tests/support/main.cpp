@@ -10,7 +10,7 @@ int main(int argc, char** argv) {
   const bool launched = std::getenv("OMPI_COMM_WORLD_SIZE") != nullptr;
   if (launched) MPI_Init(&argc, &argv);
   const auto world = phstudy::Communicator::world();
-  if (!world.is_root()) GTEST_FLAG_SET(brief, true);
+  if (!world.is_root()) testing::GTEST_FLAG(brief) = true;
   testing::InitGoogleTest(&argc, argv);
   const bool failed = world.any(RUN_ALL_TESTS() != 0);
   if (launched) MPI_Finalize();

@@ -196,6 +196,15 @@ def test_every_case_opens_with_its_diagnosis(page, study):
     )
 
 
+def test_an_unfinished_study_says_so(phstudy, page, study, tmp_path):
+    phstudy("run", study / "study.yaml", "--output", "part.h5", "--shard", "0/2", cwd=tmp_path, status=None)
+    phstudy("report", "part.h5", "--output", "part.html", cwd=tmp_path)
+    page.open(tmp_path / "part.html")
+    done = len(page.column("Device"))
+    assert 0 < done < 20
+    assert page.find("#unfinished").text.startswith(f"This study is not finished: {done} ")
+
+
 def test_ten_thousand_cases(phstudy, page, tmp_path):
     series = {"family": "paper_analytic", "parameters": {"b": {"uniform": [1, 2]}}, "draws": 100}
     series |= {"sweep": {"samples": 8}, "feedthrough": "known"}

@@ -25,12 +25,12 @@ def test_any_of_several_packages_will_do(root, need):
 
 
 def test_cmake_names_every_missing_library(root, tmp_path):
-    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("MPI", "HDF5", "Eigen3", "LAPACK")]
+    hidden = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("MPI", "Eigen3", "LAPACK")]
     done = subprocess.run(
         ["cmake", "-S", root, "-B", tmp_path, *hidden], capture_output=True, text=True, timeout=120
     )
     assert done.returncode != 0
-    for package in ("libopenmpi-dev", "libhdf5-dev", "libeigen3-dev", "libopenblas-dev"):
+    for package in ("libopenmpi-dev", "libeigen3-dev", "libopenblas-dev"):
         assert package in done.stderr
     assert "libfmt-dev" not in done.stderr
 

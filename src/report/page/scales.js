@@ -24,7 +24,8 @@ function tickFormat(ticks) {
   const plain = ticks.every((tick) => tick === 0 || (Math.abs(tick) > 9e-4 && Math.abs(tick) < 1e6));
   return (tick) => {
     const rounded = Number(tick.toPrecision(10));
-    return plain || rounded === 0 ? String(rounded) : rounded.toExponential().replace('e+', 'e');
+    return plain || rounded === 0 || rounded === 1 ? String(rounded) :
+                                                     rounded.toExponential().replace('e+', 'e');
   };
 }
 

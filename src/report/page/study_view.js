@@ -17,8 +17,10 @@ class StudyView {
         `Passive port-Hamiltonian models · phstudy ${study.version} · seed ${study.seed}`;
     byId('study-yaml').textContent = study.yaml;
     byId('unfinished').hidden = study.complete;
-    byId('unfinished').textContent = `This study is not finished: ${formatCount(study.cases.length)} of ${
-        formatCount(study.planned)} cases are done.`;
+    // The shards of a study do not know its size.
+    const planned = study.planned > 0 ? ` of ${formatCount(study.planned)}` : '';
+    byId('unfinished').textContent =
+        `This study is not finished: ${formatCount(study.cases.length)}${planned} cases are done.`;
 
     const offer = (id, names) => byId(id).append(...names.map((name) => element('option', {}, name)));
     offer('filter-status', ['Any status', ...statuses]);
@@ -66,8 +68,8 @@ class StudyView {
     showTotals(byId('totals'), [
       ['cases', formatCount(cases.length)],
       ...statuses.map((status) => [status, formatCount(count(status)), count(status) > 0 ? status : '']),
-      ['median RMS error', formatError(quantile(errors, 0.5))],
-      ['worst RMS error', formatError(errors.at(-1))],
+      ['median error', formatError(quantile(errors, 0.5))],
+      ['worst error', formatError(errors.at(-1))],
       ['median order', formatNumber(quantile(sortedNumbers(this.modelled.map((one) => one.order)), 0.5))],
       ['fitting time', formatSeconds(cases.reduce((sum, one) => sum + one.seconds, 0))],
     ]);
