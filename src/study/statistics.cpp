@@ -76,6 +76,16 @@ std::vector<StatisticsRow> StatisticsCollector::rows_of(const Grouping& grouping
   const bool in_ranges = allow_ranges && distinct > most_separate_values;
   const std::size_t least_count = in_ranges ? (numbers.size() + range_count - 1) / range_count : 1;
 
+  // Measured parameters get six digits, unless that would make two of them look alike.
+  const auto rounded = [](double value) { return fmt::format("{:.6g}", value); };
+  bool round = allow_ranges;
+  for (std::size_t k = 1; k < numbers.size() && round && !in_ranges; ++k) {
+    round = !starts_value(k) || rounded(numbers[k].first) != rounded(numbers[k - 1].first);
+  }
+  const auto label_of = [&](double value) {
+    return round && value != std::floor(value) ? rounded(value) : fmt::format("{}", value);
+  };
+
   std::vector<StatisticsRow> rows;
   for (std::size_t k = 0; k < numbers.size();) {
     const double low = numbers[k].first;
@@ -84,8 +94,8 @@ std::vector<StatisticsRow> StatisticsCollector::rows_of(const Grouping& grouping
       members.push_back(numbers[k++].second);
     }
     const double high = numbers[k - 1].first;
-    rows.push_back(
-        row_of(low == high ? fmt::format("{}", low) : fmt::format("{:.6g} to {:.6g}", low, high), members));
+    const std::string from = label_of(low), to = label_of(high);
+    rows.push_back(row_of(low == high ? from : fmt::format("{} to {}", from, to), members));
   }
   for (const auto& [text, members] : grouping.by_text) rows.push_back(row_of(text, members));
   return rows;

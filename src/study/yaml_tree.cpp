@@ -24,6 +24,8 @@ class YamlTreeBuilder : public YAML::EventHandler {
     root_ = node(YamlValue::Kind::empty, 1);
   }
 
+  /// Comments may then hold any byte, but values only ASCII.
+  void set_unknown_code_page(bool unknown) { unknown_code_page_ = unknown; }
   YamlValue take_root() { return std::move(root_); }
   [[noreturn]] void fail(int line, std::string_view cause) const {
     node(YamlValue::Kind::empty, line).fail(cause);
@@ -38,6 +40,9 @@ class YamlTreeBuilder : public YAML::EventHandler {
                 const std::string& text) override {
     YamlValue value = node(YamlValue::Kind::scalar, mark.line + 1);
     if (text.find('\0') != std::string::npos) value.fail("text cannot hold a NUL character");
+    if (unknown_code_page_ && std::ranges::any_of(text, [](unsigned char byte) { return byte >= 0x80; })) {
+      value.fail("the file is not UTF-8, so the letters here are ambiguous; save it as UTF-8");
+    }
     value.text_ = text;
     spend(value, 0, value.line_);
     attach(std::move(value), anchor);
@@ -151,6 +156,7 @@ class YamlTreeBuilder : public YAML::EventHandler {
   std::size_t values_ = 0;
   std::size_t aliases_ = 0;
   int documents_ = 0;
+  bool unknown_code_page_ = false;
 };
 
 namespace {
@@ -160,6 +166,7 @@ std::string_view yaml_advice(std::string_view line) {
   if (line.substr(0, line.find_first_not_of(" \t")).find('\t') != std::string_view::npos) {
     return "; indent with spaces, not tabs";
   }
+  if (line.starts_with("```")) return "; remove the lines of backticks";
   if (line.find('*') != std::string_view::npos) return "; put a pattern that starts with * in quotes";
   if (line.find('\\') != std::string_view::npos) return "; write paths with /, or in single quotes";
   return "";
@@ -182,6 +189,8 @@ YamlValue YamlValue::parse(std::string_view bytes, const std::filesystem::path& 
   std::string text;
   try {
     const std::string decoded = decode_text(std::string(bytes));
+    // UTF-8 is decoded by dropping its mark, and UTF-16 and UTF-32 are told by their NULs.
+    builder.set_unknown_code_page(!bytes.ends_with(decoded) && bytes.find('\0') == std::string_view::npos);
     // yaml-cpp does not know a lone CR as the end of a line.
     LineReader lines(decoded);
     while (const auto line = lines.next()) (text += *line) += '\n';
