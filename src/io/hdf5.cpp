@@ -38,8 +38,10 @@ Library set_up_library() {
   made.link_creation = H5Pcreate(H5P_LINK_CREATE);
   H5Pset_char_encoding(made.link_creation, H5T_CSET_UTF8);
   made.group_creation = untimed_list(H5P_GROUP_CREATE);
-  // The links of a case or a device fit in the group's header, which is far cheaper than an index.
+  // The links and attributes of a case or a device fit in the group's header, which is far cheaper than an
+  // index.
   H5Pset_link_phase_change(made.group_creation, 24, 18);
+  H5Pset_attr_phase_change(made.group_creation, 16, 12);
   H5Pset_est_link_info(made.group_creation, 24, 8);
   made.contiguous_dataset = untimed_list(H5P_DATASET_CREATE);
   made.compact_dataset = untimed_list(H5P_DATASET_CREATE);

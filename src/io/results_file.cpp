@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "io/hdf5_array_attributes.hpp"
+
 namespace phstudy {
 namespace {
 
@@ -135,13 +137,13 @@ ResultsFile::ResultsFile(const std::filesystem::path& path)
 CaseRecord ResultsFile::read(std::size_t row) const {
   CaseRecord record;
   record.summary = summary_.row(row);
-  const hdf5::Group group = cases_.group(record.summary.id);
+  const hdf5::GroupWithArrays group(cases_.group(record.summary.id));
   if (record.summary.status != Status::failed) record.model = read_model(group);
-  if (group.has("z0")) record.z0 = group.read_vector("z0");
-  if (group.has("poles")) record.poles = group.read_complex_vector("poles");
-  if (group.has("spectral_zeros")) record.spectral_zeros = group.read_complex_vector("spectral_zeros");
-  if (group.has("zero_directions")) record.zero_directions = group.read_complex_matrix("zero_directions");
-  if (group.has("singular_values")) record.singular_values = group.read_vector("singular_values");
+  group.get_array("z0", record.z0);
+  group.get_array("poles", record.poles);
+  group.get_array("spectral_zeros", record.spectral_zeros);
+  group.get_array("zero_directions", record.zero_directions);
+  group.get_array("singular_values", record.singular_values);
   read_curve(group, "error", record.hertz, record.error_by_sample);
   read_curve(group, "margin", record.margin_hertz, record.margin);
   record.preview = read_preview(group);
@@ -166,7 +168,7 @@ void ResultsWriter::add(const CaseRecord& record, std::size_t row) {
   arrival_of_row_.at(row) = summary_.size();
   summary_.add(summary);
 
-  const hdf5::Group group = cases_.create_group(summary.id);
+  const hdf5::GroupWithArrays group(cases_.create_group(summary.id));
   group.set_attribute("device", summary.device);
   group.set_attribute("band", summary.band);
   group.set_attribute("f_min_hz", summary.f_min_hz);
@@ -177,13 +179,12 @@ void ResultsWriter::add(const CaseRecord& record, std::size_t row) {
   if (record.model) {
     for (const ModelMatrix& matrix : model_matrices)
       group.write_matrix(matrix.name, *record.model.*matrix.member);
-    group.write_complex_vector("poles", record.poles);
-    group.write_complex_vector("spectral_zeros", record.spectral_zeros);
-    group.write_complex_matrix("zero_directions", record.zero_directions);
+    group.set_array("z0", record.z0);
+    group.set_array("poles", record.poles);
+    group.set_array("spectral_zeros", record.spectral_zeros);
+    group.set_array("zero_directions", record.zero_directions);
+    group.set_array("singular_values", record.singular_values);
   }
-  if (record.z0.size() > 0) group.write_vector("z0", record.z0);
-  if (record.model || record.singular_values.size() > 0)
-    group.write_vector("singular_values", record.singular_values);
   write_curve(group, "error", record.hertz, record.error_by_sample);
   write_curve(group, "margin", record.margin_hertz, record.margin);
   write_preview(group, record.preview);

@@ -24,7 +24,11 @@ struct ResultsReader::State {
 void ResultsReader::State::load() {
   const auto manifest = read_manifest(parts_folder(path));
   if (!manifest) {
-    if (!std::filesystem::exists(path)) throw std::runtime_error(path.string() + ": there is no such file");
+    if (!std::filesystem::exists(path)) {
+      const bool begun = std::filesystem::exists(parts_folder(path));
+      throw std::runtime_error(path.string() + (begun ? ": the study has not got past reading its inputs"
+                                                      : ": there is no such file"));
+    }
     // Opening it gives the true cause.
     if (!is_results_file(path)) info = ResultsFile(path).info();
   }

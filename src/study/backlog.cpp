@@ -32,9 +32,10 @@ std::vector<Task> Backlog::take(int group_size, const Tally& done) {
   for (const QueuedCase& queued : queue_.take(group_size, slowness)) {
     const DeviceListing& device = plan_.device(queued.index);
     Task& task = tasks.emplace_back();
-    task.file = device.file.string();
+    task.file = plan_.file(queued.index);
     task.entry = device.entry;
     task.device_fingerprint = device.fingerprint;
+    task.spooled = plan_.spooled(queued.index);
     task.band = plan_.at(queued.index).band;
     task.variant = plan_.at(queued.index).variant;
     task.crash_key = plan_.crash_key(queued.index);

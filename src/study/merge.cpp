@@ -4,10 +4,11 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <system_error>
+#include <utility>
 
 #include "parallel/stop_signals.hpp"
 #include "study/finished_work.hpp"
-#include "study/statistics.hpp"
 
 namespace phstudy {
 namespace {
@@ -47,48 +48,92 @@ CaseRecord read_for_merge(StoredCases& store, StoredPlace place) {
   }
 }
 
-std::optional<Digest> write_results(const Plan& plan, const StudyInfo& info, FinishedWork& finished,
-                                    const std::filesystem::path& path, const TimeAccount& account) {
-  ResultsWriter writer(path, plan.study().output, info);
-  StatisticsCollector statistics;
-  std::vector<bool> listed(plan.size());
-  for (const auto& [place, index] : reading_order(plan, finished)) {
+}  // namespace
+
+Merge::Merge(const Plan& plan, StudyInfo info, const OutputPlace& place, std::string run_name)
+    : plan_(plan),
+      info_(std::move(info)),
+      place_(place),
+      run_name_(std::move(run_name)),
+      temporary_(place.folder() / (run_name_ + "-results.tmp")) {}
+
+Merge::~Merge() { discard_draft(); }
+
+Merge::Draft& Merge::draft() { return draft_ ? *draft_ : draft_.emplace(temporary_, plan_, info_); }
+
+void Merge::discard_draft() {
+  draft_.reset();
+  std::error_code ignored;
+  std::filesystem::remove(temporary_, ignored);
+}
+
+void Merge::add(std::size_t index, CaseRecord record) {
+  plan_.label(index, record.summary);
+  draft().writer.add(record, index);
+  draft().statistics.add(record.summary);
+  draft().written[index] = true;
+  draft().not_ok[index] = record.summary.status != Status::ok;
+}
+
+void Merge::add_new_models(const PosixFile& part, const std::function<bool()>& should_stop) {
+  scan_part(part, [&](CaseSummary&& summary, std::uint64_t offset) {
+    if (summary.status == Status::failed || should_stop()) return;
+    auto match =
+        std::ranges::lower_bound(cases_by_fingerprint_, std::pair(summary.fingerprint, std::size_t{0}));
+    for (; match != cases_by_fingerprint_.end() && match->first == summary.fingerprint; ++match) {
+      if (!draft().written[match->second]) add(match->second, read_part_record(part, offset));
+    }
+  });
+}
+
+void Merge::catch_up(const std::function<bool()>& should_stop) {
+  const double now = age_.seconds();
+  if (now < next_look_seconds_) return;
+  const auto parts = list_files(place_.folder(), ".part");
+  // Listing thousands of files on a shared file system is slow.
+  next_look_seconds_ = now + std::max(0.05, 100.0 * (age_.seconds() - now));
+  if (cases_by_fingerprint_.empty()) {
+    cases_by_fingerprint_.reserve(plan_.size());
+    for (std::size_t index = 0; index < plan_.size(); ++index)
+      cases_by_fingerprint_.emplace_back(plan_.fingerprint(index), index);
+    std::ranges::sort(cases_by_fingerprint_);
+  }
+  const std::set<std::string> seen_before = std::exchange(parts_seen_, {});
+  for (const auto& path : parts) {
+    const std::string& name = *parts_seen_.insert(path.filename().string()).first;
+    if (!name.starts_with(run_name_) || seen_before.contains(name)) continue;
+    try {
+      add_new_models(PosixFile(path, O_RDONLY), should_stop);
+    } catch (const std::system_error&) {
+      // The part has been joined to others, and comes again under a new name.
+    } catch (const std::exception&) {
+      discard_draft();
+      next_look_seconds_ = infinity;
+      return;
+    }
+  }
+}
+
+std::optional<Digest> Merge::finish(const TimeAccount& account) {
+  cases_by_fingerprint_ = decltype(cases_by_fingerprint_)();
+  FinishedWork finished(plan_.study().output);
+  for (const auto& [place, index] : reading_order(plan_, finished)) {
     if (stop_signal() != 0) return std::nullopt;
-    CaseRecord record = read_for_merge(finished.store(), place);
-    plan.label(index, record.summary);
-    writer.add(record, index);
-    statistics.add(record.summary);
-    listed[index] = plan.size() <= small_study || record.summary.status != Status::ok;
+    if (!draft().written[index]) add(index, read_for_merge(finished.store(), place));
   }
   Digest digest;
-  const std::size_t most_listed = plan.size() <= small_study ? small_study : problems_listed;
-  for (std::size_t index = 0; index < plan.size() && digest.cases.size() < most_listed; ++index) {
-    if (listed[index]) digest.cases.push_back(writer.summary(index));
+  ResultsWriter& writer = draft().writer;
+  for (std::size_t index = 0; index < plan_.size(); ++index) {
+    if (plan_.size() <= small_study || (draft().not_ok[index] && digest.cases.size() < problems_listed)) {
+      digest.cases.push_back(writer.summary(index));
+    }
   }
-  digest.statistics = statistics.tables();
+  digest.statistics = draft().statistics.tables();
   writer.write_tables(digest.statistics);
   digest.timing = account.closing_balance();
   writer.close(digest.timing);
-  return digest;
-}
-
-}  // namespace
-
-std::optional<Digest> merge_results(const Plan& plan, const StudyInfo& info, const OutputPlace& place,
-                                    const std::string& run_name, const TimeAccount& account) {
-  const auto temporary = place.folder() / (run_name + "-results.tmp");
-  FinishedWork finished(plan.study().output);
-  std::optional<Digest> digest;
-  std::error_code ignored;
-  try {
-    digest = write_results(plan, info, finished, temporary, account);
-    if (digest) PosixFile(temporary, O_WRONLY).publish_as(place.target());
-  } catch (...) {
-    std::filesystem::remove(temporary, ignored);
-    throw;
-  }
-  std::filesystem::remove(temporary, ignored);
-  if (digest) place.clear(finished.store().parts());
+  PosixFile(temporary_, O_WRONLY).publish_as(place_.target());
+  place_.clear(finished.store().parts());
   return digest;
 }
 

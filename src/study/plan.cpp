@@ -35,9 +35,14 @@ void check_band_devices(const StudyBand& band, const std::vector<DeviceListing>&
 }  // namespace
 
 Plan::Plan(const Study& study, Survey survey, Shard shard)
-    : study_(study), devices_(std::move(survey.devices)) {
+    : study_(study), devices_(std::move(survey.devices)), spooled_(std::move(survey.spooled)) {
   const std::string place = study.file.empty() ? "" : study.file.string() + ": ";
   if (devices_.empty() && !survey.partial) throw std::runtime_error(place + "the inputs hold no device");
+  for (DeviceListing& device : devices_) {
+    const std::filesystem::path file = std::move(device.file);
+    if (files_.empty() || files_.back() != file.native()) files_.push_back(file.native());
+    file_of_device_.push_back(files_.size() - 1);
+  }
   double count = 0.0;
   for (const StudyBand& band : study.bands) {
     if (!survey.partial) check_band_devices(band, devices_);

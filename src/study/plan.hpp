@@ -24,7 +24,12 @@ class Plan {
   [[nodiscard]] std::size_t size() const { return cases_.size(); }
   [[nodiscard]] std::size_t device_count() const { return devices_.size(); }
   [[nodiscard]] const Case& at(std::size_t index) const { return cases_[index]; }
+  /// Without its `file`, which is kept once for all the devices in it.
   [[nodiscard]] const DeviceListing& device(std::size_t index) const { return devices_[at(index).device]; }
+  [[nodiscard]] const std::string& file(std::size_t index) const {
+    return files_[file_of_device_[at(index).device]];
+  }
+  [[nodiscard]] SpoolPlace spooled(std::size_t index) const { return spooled_[at(index).device]; }
 
   [[nodiscard]] Fingerprint fingerprint(std::size_t index) const;
   /// What crashes are counted under.
@@ -40,6 +45,9 @@ class Plan {
 
   const Study& study_;
   std::vector<DeviceListing> devices_;
+  std::vector<SpoolPlace> spooled_;
+  std::vector<std::string> files_;
+  std::vector<std::size_t> file_of_device_;
   /// By band, then by combination.
   std::vector<std::vector<Variant>> variants_;
   std::vector<std::vector<std::uint64_t>> settings_checksums_;

@@ -41,9 +41,14 @@ class StudyRun {
       : world_(world), study_(study), options_(options), shard_(options.shard.value_or(Shard{})) {}
 
   RunOutcome run() {
-    plan();
+    try {
+      plan();
+    } catch (const std::runtime_error&) {
+      remove_scratch_files();
+      throw;
+    }
     if (outcome_.stopped.empty()) compute();
-    marker_.reset();
+    remove_scratch_files();
     if (outcome_.stopped.empty() && !options_.shard) merge();
     outcome_.failures = static_cast<std::size_t>(world_.max(static_cast<double>(outcome_.failures)));
     return std::move(outcome_);
@@ -64,6 +69,13 @@ class StudyRun {
     outcome_.stopped = cause;
   }
 
+  /// On every rank, before the root sees whether the folder is empty.
+  void remove_scratch_files() {
+    marker_.reset();
+    spool_.reset();
+    world_.barrier();
+  }
+
   void note(std::string_view message) const {
     if (options_.progress != ProgressStyle::none) tell(message);
   }
@@ -82,9 +94,10 @@ class StudyRun {
   CrashHistory history_;
   std::optional<Plan> plan_;
   std::optional<Backlog> backlog_;
-  StudyInfo info_;
+  std::optional<Merge> merge_;
 
   std::optional<WorkMarker> marker_;
+  std::optional<SampleSpool> spool_;
 };
 
 void StudyRun::plan() {
@@ -107,7 +120,8 @@ void StudyRun::plan() {
   writer_ = fmt::format("{}-{}", run_name_, world_.rank());
   together(world_, [&] { marker_.emplace(parts_folder(study_.output), writer_); });
 
-  Survey survey = survey_devices(world_, study_, files, shard_, {&*marker_, &history_});
+  spool_.emplace(parts_folder(study_.output), run_name_, world_.rank());
+  Survey survey = survey_devices(world_, study_, files, shard_, {&*marker_, &history_, &*spool_});
   agree_on_stop("");
   if (!outcome_.stopped.empty()) return;
   resources_ = rank_resources(world_);
@@ -133,15 +147,16 @@ void StudyRun::choose_pending(const Capacity& capacity) {
       ++outcome_.failures;
     }
   }
-  info_ = {study_.name,
-           resolved_yaml(study_),
-           PHSTUDY_VERSION,
-           study_.bands[0].fit.at(0).settings.seed,
-           shard_.count == 1 ? plan_->size() : 0,
-           false};
+  const StudyInfo info{study_.name,
+                       resolved_yaml(study_),
+                       PHSTUDY_VERSION,
+                       study_.bands[0].fit.at(0).settings.seed,
+                       shard_.count == 1 ? plan_->size() : 0,
+                       false};
   write_manifest(place_->folder(),
-                 {info_, shard_.count == 1 ? finished.outdated(*plan_) : std::vector<Fingerprint>()},
+                 {info, shard_.count == 1 ? finished.outdated(*plan_) : std::vector<Fingerprint>()},
                  run_name_);
+  if (!options_.shard) merge_.emplace(*plan_, info, *place_, run_name_);
   backlog_.emplace(*plan_, pending, history_, capacity);
 
   note(fmt::format("{}{}: {} of {}; {} to compute on {}", study_.name,
@@ -181,10 +196,13 @@ void StudyRun::compute() {
   try {
     Dispatcher dispatcher(world_, source);
     Journal journal(parts_folder(study_.output), writer_, save_every);
-    Worker worker(study_, {options_.fit, resources_.cores, options_.grid_patience_seconds}, dispatcher,
-                  journal, *marker_, account_);
+    Worker worker(study_, {options_.fit, *spool_, resources_.cores, options_.grid_patience_seconds},
+                  dispatcher, journal, *marker_, account_);
     if (group.size() > 1) worker.work(group);
-    worker.work(Communicator());
+    worker.work(Communicator(), [&] {
+      const Charge charge(account_.spent.merging_seconds);
+      if (merge_ && world_.size() > 1) merge_->catch_up([&] { return dispatcher.stop_requested(); });
+    });
     worker.publish();
     dispatcher.finish();
     trouble = worker.trouble();
@@ -203,7 +221,7 @@ void StudyRun::compute() {
 void StudyRun::merge() {
   try {
     on_root(world_, [&] {
-      outcome_.digest = merge_results(*plan_, info_, *place_, run_name_, account_);
+      outcome_.digest = merge_->finish(account_);
       if (!outcome_.digest) throw std::runtime_error("stopped by a signal while writing the results file");
       outcome_.failures = outcome_.digest->statistics.front().rows.front().failures;
     });

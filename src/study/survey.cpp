@@ -35,13 +35,14 @@ void transfer(Codec& codec, FileShare& x) {
 struct FoundDevice {
   std::size_t file = 0;
   DeviceListing listing;
+  SpoolPlace spooled;
 };
 
 template <typename Codec>
 void transfer(Codec& codec, FoundDevice& x) {
   DeviceListing& d = x.listing;
-  codec(x.file, d.entry, d.name, d.error, d.ports, d.samples, d.lowest_hz, d.highest_hz, d.fingerprint,
-        d.parameters, d.warnings);
+  codec(x.file, x.spooled, d.entry, d.name, d.error, d.ports, d.samples, d.lowest_hz, d.highest_hz,
+        d.fingerprint, d.parameters, d.warnings);
 }
 
 std::size_t device_count(const FileShare& share) {
@@ -87,13 +88,30 @@ std::vector<FileShare> whole_files(const std::vector<InputFile>& files, const Cr
   return shares;
 }
 
-std::vector<DeviceListing> list_share(const FileShare& share, const InputOptions& options) {
-  if (share.refusal.empty()) return list_devices(share.path, options, share.part, share.parts);
-  DeviceListing refused;
-  refused.entry = std::filesystem::path(share.path).stem().string();
-  refused.name = printable(refused.entry);
-  refused.error = fmt::format("{}: cannot be read: {}", printable(share.path), share.refusal);
-  return {refused};
+void read_share(const FileShare& share, const InputOptions& options, SurveyAids aids,
+                std::vector<FoundDevice>& found) {
+  if (!share.refusal.empty()) {
+    DeviceListing refused;
+    refused.entry = std::filesystem::path(share.path).stem().string();
+    refused.name = printable(refused.entry);
+    refused.error = fmt::format("{}: cannot be read: {}", printable(share.path), share.refusal);
+    found.push_back({share.file, std::move(refused), {}});
+    return;
+  }
+  std::vector<SpoolPlace> places;
+  const auto spool = [&](const DeviceListing&, const FrequencyResponse& response) {
+    places.push_back(aids.spool != nullptr ? aids.spool->add(response) : SpoolPlace{});
+  };
+  if (aids.marker != nullptr) aids.marker->begin(share.crash_key);
+  std::vector<DeviceListing> listings = list_devices(share.path, options, share.part, share.parts, spool);
+  if (aids.marker != nullptr) aids.marker->end();
+  if (found.empty()) found.reserve(listings.size());
+  auto place = places.begin();
+  for (DeviceListing& listing : listings) {
+    const SpoolPlace spooled = listing.error.empty() ? *place++ : SpoolPlace{};
+    listing.file = std::filesystem::path();
+    found.push_back({share.file, std::move(listing), spooled});
+  }
 }
 
 /// Applies each input's `devices`. A pattern that selects nothing is a mistake, unless another shard may hold
@@ -133,13 +151,13 @@ void select_devices(std::vector<FoundDevice>& found, const Study& study, const s
 }  // namespace
 
 Survey survey_devices(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
-                      Shard shard, SurveyGuard guard) {
+                      Shard shard, SurveyAids aids) {
   Survey survey;
   std::vector<std::string> orders;
   on_root(world, [&] {
-    std::vector<FileShare> shares = whole_files(files, guard.history);
+    std::vector<FileShare> shares = whole_files(files, aids.history);
     if (shard.count > 1) {
-      auto dealt = deal(shares, shard.count, guard.marker);
+      auto dealt = deal(shares, shard.count, aids.marker);
       const auto has_enough = [](const std::vector<FileShare>& hand) {
         std::size_t devices = 0;
         for (std::size_t k = 0; k < hand.size() && devices < 4; ++k) devices += device_count(hand[k]);
@@ -149,7 +167,7 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
       survey.partial = has_enough(dealt.back());
       if (survey.partial) shares = std::move(dealt[shard.index]);
     }
-    for (const auto& hand : deal(shares, world.size(), guard.marker)) orders.push_back(encode(hand));
+    for (const auto& hand : deal(shares, world.size(), aids.marker)) orders.push_back(encode(hand));
   });
   const std::string order = scatter_bytes(world, std::move(orders));
 
@@ -158,12 +176,9 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
   together(world, [&] {
     for (const FileShare& share : decode<std::vector<FileShare>>(order)) {
       if (stop_signal() != 0) break;
-      if (guard.marker != nullptr) guard.marker->begin(share.crash_key);
-      std::vector<DeviceListing> listings = list_share(share, study.input_options);
-      if (guard.marker != nullptr) guard.marker->end();
-      if (found.empty()) found.reserve(listings.size());
-      for (DeviceListing& listing : listings) found.push_back({share.file, std::move(listing)});
+      read_share(share, study.input_options, aids, found);
     }
+    if (aids.spool != nullptr) aids.spool->close();
     if (!world.is_root()) report = encode(std::exchange(found, {}));
   });
   std::vector<std::string> reports = gather_bytes(world, std::move(report));
@@ -177,13 +192,17 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
     std::ranges::sort(found, {},
                       [](const FoundDevice& device) { return std::tie(device.file, device.listing.entry); });
     select_devices(found, study, files, survey.partial);
+    std::vector<std::size_t> file_of_device;
     survey.devices.reserve(found.size());
     for (FoundDevice& device : found) {
-      device.listing.file = files[device.file].path;
+      file_of_device.push_back(device.file);
       std::ranges::move(std::exchange(device.listing.warnings, {}), std::back_inserter(survey.warnings));
       survey.devices.push_back(std::move(device.listing));
+      survey.spooled.push_back(device.spooled);
     }
-    found = {};
+    found = std::vector<FoundDevice>();
+    for (std::size_t k = 0; k < file_of_device.size(); ++k)
+      survey.devices[k].file = files[file_of_device[k]].path;
     std::ranges::move(complete_listings(survey.devices, study.input_options),
                       std::back_inserter(survey.warnings));
   });

@@ -7,6 +7,7 @@
 #include "parallel/communicator.hpp"
 #include "study/crash_record.hpp"
 #include "study/input_files.hpp"
+#include "study/sample_spool.hpp"
 
 namespace phstudy {
 
@@ -20,22 +21,25 @@ struct Shard {
 struct Survey {
   /// In the order of the inputs.
   std::vector<DeviceListing> devices;
+  /// One for each device.
+  std::vector<SpoolPlace> spooled;
   std::vector<std::string> warnings;
   /// Whether these are only one shard's devices. With few devices, shards split the cases instead.
   bool partial = false;
 };
 
-/// Lets a survey get past a file that crashes the library which reads it.
-struct SurveyGuard {
-  /// Of this rank.
+/// What a run adds to a survey, and a mere check does without.
+struct SurveyAids {
+  /// This rank's marker and the root's history let it get past a file that crashes the library which reads
+  /// it.
   const WorkMarker* marker = nullptr;
-  /// On the root.
   const CrashHistory* history = nullptr;
+  SampleSpool* spool = nullptr;
 };
 
 /// Checks every device of `files` and notes its shape and fingerprint, the ranks each reading a share.
 /// Collective; `files` and the result are the root's.
 Survey survey_devices(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
-                      Shard shard = {}, SurveyGuard guard = {});
+                      Shard shard = {}, SurveyAids aids = {});
 
 }  // namespace phstudy

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "io/case_codec.hpp"
+#include "study/sample_spool.hpp"
 
 namespace phstudy {
 
@@ -11,6 +12,7 @@ struct Task {
   /// Labelled, and with its fingerprint. A message means that the case fails without being tried.
   CaseSummary summary;
   std::string file, entry, device_fingerprint;
+  SpoolPlace spooled;
   std::uint32_t band = 0;
   std::uint32_t variant = 0;
   std::uint64_t crash_key = 0;
@@ -23,8 +25,8 @@ struct Task {
 
 template <typename Codec>
 void transfer(Codec& codec, Task& x) {
-  codec(x.summary, x.file, x.entry, x.device_fingerprint, x.band, x.variant, x.crash_key, x.estimated_seconds,
-        x.threaded, x.suspect);
+  codec(x.summary, x.file, x.entry, x.device_fingerprint, x.spooled, x.band, x.variant, x.crash_key,
+        x.estimated_seconds, x.threaded, x.suspect);
 }
 
 }  // namespace phstudy

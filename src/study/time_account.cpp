@@ -23,7 +23,7 @@ void TimeAccount::sum_over(const Communicator& world) {
 RunTiming TimeAccount::closing_balance() const {
   RunTiming total = spent;
   total.wall_seconds = since_start_.seconds();
-  total.merging_seconds = since_sum_.seconds() * total.ranks;
+  total.merging_seconds += since_sum_.seconds() * total.ranks;
   const double overhead = total.planning_seconds + total.scheduling_seconds + total.reading_seconds +
                           total.saving_seconds + total.merging_seconds;
   total.overhead_share = overhead / (overhead + total.fit_seconds);

@@ -87,20 +87,22 @@ void Worker::load_device(const Task& task) {
   const Charge charge(account_.spent.reading_seconds);
   device_ = {};
   device_fingerprint_.clear();
-  DeviceListing listing;
-  listing.file = task.file;
-  listing.entry = task.entry;
-  listing.name = task.summary.device;
-  listing.fingerprint = task.device_fingerprint;
-  device_ = loader_.load(listing);
+  if (auto spooled = settings_.spool.read(task.spooled, task.device_fingerprint)) {
+    device_ = std::move(*spooled);
+  } else {
+    DeviceListing listing;
+    listing.file = task.file;
+    listing.entry = task.entry;
+    listing.fingerprint = task.device_fingerprint;
+    device_ = loader_.load(listing).response;
+  }
   device_fingerprint_ = task.device_fingerprint;
 }
 
 FrequencyResponse Worker::samples_to_consume() {
-  FrequencyResponse& kept = device_.response;
-  if (kept.values.size() <= most_values_kept) return kept;
+  if (device_.values.size() <= most_values_kept) return device_;
   device_fingerprint_.clear();
-  return {kept.parameter, kept.hertz, std::move(kept.values), kept.z0, kept.feedthrough};
+  return {device_.parameter, device_.hertz, std::move(device_.values), device_.z0, device_.feedthrough};
 }
 
 FitResult Worker::timed_fit(const Communicator& group, const Task& task) {
@@ -141,8 +143,8 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   } catch (const std::runtime_error& error) {
     return failure_record(summary, error.what(), passing_failure_fingerprint(plain));
   }
-  summary.parameter = device_.response.parameter;
-  summary.samples = study_.bands[task.band].band.select(device_.response.hertz).count;
+  summary.parameter = device_.parameter;
+  summary.samples = study_.bands[task.band].band.select(device_.hertz).count;
 
   FitResult result;
   std::string accident;
@@ -180,15 +182,16 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   CaseRecord record;
   record.summary = std::move(summary);
   fill_record(record, std::move(result));
-  record.z0 = device_.response.z0;
-  record.hertz = device_.response.hertz;
+  record.z0 = device_.z0;
+  record.hertz = device_.hertz;
   return record;
 }
 
-void Worker::work(const Communicator& group) {
+void Worker::work(const Communicator& group, const std::function<void()>& between_batches) {
   // Agreements travel apart from the fit's own messages, which a failure may leave unmatched.
   const Communicator side = group.split(0);
   for (Tally done;;) {
+    if (between_batches) between_batches();
     std::vector<Task> tasks;
     {
       const Charge charge(account_.spent.scheduling_seconds);

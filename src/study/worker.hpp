@@ -18,6 +18,7 @@ using FitFunction =
 
 struct WorkerSettings {
   FitFunction fit;
+  const SampleSpool& spool;
   /// The BLAS threads of a large case.
   int cores = 1;
   /// How long a rank whose fit failed waits for the rest of its grid before it aborts the run.
@@ -36,7 +37,7 @@ class Worker {
          const WorkMarker& marker, TimeAccount& account);
 
   /// Takes cases with the other ranks of `group` until none is left for it. Collective over `group`.
-  void work(const Communicator& group);
+  void work(const Communicator& group, const std::function<void()>& between_batches = {});
   /// Makes every finished case safe.
   void publish();
   /// Why finished work could not be saved, if it could not. The run has then been asked to stop.
@@ -62,7 +63,7 @@ class Worker {
 
   DeviceLoader loader_;
   /// The last one read, kept for the next case.
-  Device device_;
+  FrequencyResponse device_;
   std::string device_fingerprint_;
   int blas_threads_ = 0;
   std::string trouble_;

@@ -153,7 +153,7 @@ def test_a_case_plots_what_the_results_hold(page, study):
 
     with h5py.File(study / "devices.h5") as data, h5py.File(study / "results.h5") as results:
         hertz, S21 = data["devices/random_0002/frequency"][()], data["devices/random_0002/response"][:, 1, 0]
-        poles = results["cases"][case]["poles"][()] / (2 * np.pi)
+        poles = results["cases"][case].attrs["poles"] / (2 * np.pi)
     magnitude, phase = ({one["name"]: one for one in series(chart)} for chart in ("magnitude", "phase"))
     np.testing.assert_allclose(magnitude["S21 data"]["x"], hertz, rtol=1e-4)
     np.testing.assert_allclose(magnitude["S21 data"]["y"], 20 * np.log10(abs(S21)), atol=0.01)

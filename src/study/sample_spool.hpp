@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "io/inputs.hpp"
+#include "io/posix_file.hpp"
+
+// Parsing a small device costs a few per cent of fitting it, so the survey leaves the samples that it has
+// read in a scratch file, from which any rank gets them in one read. Whatever is not there comes from the
+// input.
+namespace phstudy {
+
+struct SpoolPlace {
+  /// Whose file it is.
+  std::uint64_t rank = 0;
+  std::uint64_t offset = 0;
+  /// 0: not spooled.
+  std::uint64_t size = 0;
+};
+
+/// One rank's access to the spool files of a run. Its own file lives as long as it does.
+class SampleSpool {
+ public:
+  SampleSpool(std::filesystem::path folder, std::string run, int rank);
+  ~SampleSpool();
+  SampleSpool(const SampleSpool&) = delete;
+  SampleSpool& operator=(const SampleSpool&) = delete;
+
+  /// Passes over large devices, and all once there is no room.
+  SpoolPlace add(const FrequencyResponse& response);
+  /// Makes what was added visible to other nodes.
+  void close() { writing_.reset(); }
+  /// Nothing unless the samples at `place` have `device_fingerprint`.
+  [[nodiscard]] std::optional<FrequencyResponse> read(SpoolPlace place,
+                                                      const std::string& device_fingerprint) const;
+
+ private:
+  [[nodiscard]] std::filesystem::path path_of(std::uint64_t rank) const;
+
+  std::filesystem::path folder_;
+  std::string run_;
+  std::uint64_t rank_;
+  std::unique_ptr<PosixFile> writing_;
+  std::uint64_t size_ = 0;
+  bool full_ = false;
+};
+
+}  // namespace phstudy
