@@ -39,7 +39,7 @@ phstudy_test_folder(model phstudy_library)
 phstudy_test_folder(identify phstudy_library ON_GRID)
 phstudy_test_folder(generate phstudy_pipeline)
 phstudy_test_folder(io phstudy_pipeline)
-phstudy_test_folder(study phstudy_pipeline)
+phstudy_test_folder(study phstudy_pipeline ON_GRID)
 phstudy_test_folder(report phstudy_pipeline)
 add_subdirectory(fuzz)
 
