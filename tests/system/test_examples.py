@@ -47,7 +47,7 @@ def test_the_paper_study_finds_the_papers_zeros(paper):
     }
     with h5py.File(paper / "results/paper.h5") as results:
         for device, zeros in expected.items():
-            found = results[f"cases/{device}@full/spectral_zeros"][()]
+            found = results[f"cases/{device}@full"].attrs["spectral_zeros"]
             assert all(np.abs(found - zero).min() < 1e-7 for zero in [*zeros, *np.conj(zeros)])
 
 
