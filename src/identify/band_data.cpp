@@ -45,6 +45,12 @@ Vector weighted_squares(const ComplexMatrixView& residual, const Matrix& weights
   return sums;
 }
 
+ComplexMatrix folded_residual(const SampleTable& table, const ComplexMatrix& residual,
+                              const Matrix& weights) {
+  if (weights.cols() > 1) return table.collect(fold_entries(residual.cwiseProduct(weights.cwiseSqrt())));
+  return table.collect(ComplexMatrix(weights.col(0).cwiseSqrt().asDiagonal() * fold_entries(residual)));
+}
+
 double BandData::weighted_error(const ComplexMatrixView& model_values) const {
   const double sum = table.ranks.sum(weighted_squares(model_values - table.values, weights).sum());
   return std::sqrt(sum / static_cast<double>(table.samples() * table.values.cols()));

@@ -29,6 +29,9 @@ BandData band_data(SampleTable in_band, const FrequencyResponse& device, const F
 /// Each row's sum of weights |residual|^2, with one column of weights or one for each entry.
 Vector weighted_squares(const ComplexMatrixView& residual, const Matrix& weights);
 
+/// Collective: the residual times the weights' square roots, folded, at every sample and on every rank.
+ComplexMatrix folded_residual(const SampleTable& table, const ComplexMatrix& residual, const Matrix& weights);
+
 /// The nearest power of two, which scales without rounding; 1 for zero.
 double nearest_power_of_two(double value);
 

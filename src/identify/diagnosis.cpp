@@ -20,24 +20,23 @@ std::string with_unit(double hertz) {
 /// What the residual's neighbouring samples have in common.
 struct ResidualShape {
   /// The share of its energy that changes at random from sample to sample.
-  double white_share = 0.0;
+  double noise_share = 0.0;
+  /// Whether it forgets itself within a few samples, as noise does, smoothed or not.
+  bool is_noise = false;
   /// Its mean turn, from -1 to 1. Causal terms turn clockwise with frequency, and anticausal ones the other
   /// way.
   double turn = 0.0;
 
-  explicit ResidualShape(const ComplexMatrix& r) {
+  explicit ResidualShape(const ComplexMatrix& r) : noise_share(white_share(r)) {
     const Index N = r.rows();
-    if (N < 3 || r.squaredNorm() == 0.0) return;
-    const double bends =
-        (r.topRows(N - 2) - 2.0 * r.middleRows(1, N - 2) + r.bottomRows(N - 2)).squaredNorm();
-    white_share = std::min(
-        1.0, bends / (6.0 * static_cast<double>(N - 2)) / (r.squaredNorm() / static_cast<double>(N)));
+    if (N < 8 || r.squaredNorm() == 0.0) return;
+    const double by_chance = 1.0 / std::sqrt(static_cast<double>(N));
+    is_noise = noise_share > 0.6 || lag_correlations(r, 4).cwiseAbs().sum() < 0.2 + 2.0 * by_chance;
     // The longest step over which the residual stays correlated shows its turning above the noise.
-    for (Index lag = 1; lag <= std::max<Index>(1, N / 8); lag *= 2) {
-      const Complex correlation =
-          r.topRows(N - lag).conjugate().cwiseProduct(r.bottomRows(N - lag)).sum() / r.squaredNorm();
-      if (std::abs(correlation.imag()) > std::abs(turn)) turn = correlation.imag();
-      if (correlation.real() < 0.5 * (1.0 - white_share)) break;
+    for (Index lag = 1; lag <= N / 8; lag *= 2) {
+      const Complex correlation = lag_correlations(r, lag).sum();
+      if (std::abs(correlation.imag()) > std::max(std::abs(turn), 3.0 * by_chance)) turn = correlation.imag();
+      if (correlation.real() < 0.5 * (1.0 - noise_share)) break;
     }
   }
 };
@@ -53,11 +52,11 @@ class Diagnosis {
         shape_(verified.residual) {
     metrics_.data_max_gain = activity_.gain.maxCoeff();
     metrics_.passive_error_bound = std::sqrt(activity_.distance.cwiseAbs2().mean());
-    metrics_.noise_estimate = std::sqrt(shape_.white_share) * metrics_.rms_error;
+    metrics_.noise_estimate = std::sqrt(shape_.noise_share) * metrics_.rms_error;
   }
 
   void run(const std::vector<Jump>& jumps) {
-    const bool noisy = shape_.white_share > 0.6;
+    const bool noisy = shape_.is_noise && !uses_most_samples();
     const double target = settings_.target_error.value_or(noisy ? default_noisy_target : default_target);
     const bool misses = !(metrics_.weighted_error <= target);
     // No target makes a passive model of an amplifier accurate.
@@ -83,6 +82,12 @@ class Diagnosis {
  private:
   [[nodiscard]] std::string frequency(Index sample) const {
     return with_unit(data_.table.omega[sample] * data_.omega_unit / two_pi);
+  }
+
+  /// With a parameter for every few numbers in the data, the residual says little about what lies between
+  /// them.
+  [[nodiscard]] bool uses_most_samples() const {
+    return 3 * result_.poles.size() > data_.table.samples() * data_.table.ports;
   }
 
   void add(const char* keyword, std::string sentence) {
@@ -149,7 +154,7 @@ class Diagnosis {
   void name_other_causes(bool noisy, bool explained) {
     const Index order = result_.poles.size(), N = data_.table.samples();
     const Index limit = settings_.order.value_or(settings_.max_order);
-    if (order + 1 >= limit) {
+    if (settings_.order || order + 1 >= limit) {
       add("order-limit", fmt::format("the order limit of {} was hit", limit));
       return;
     }
@@ -160,22 +165,20 @@ class Diagnosis {
       return;
     }
     const double rough = roughness(data_.table);
-    const bool many_parameters = 3 * order > N * data_.table.ports;
     const bool fails_between = metrics_.rms_error_holdout > 3.0 * metrics_.rms_error;
-    if (shape_.turn > 0.15) {
+    if (uses_most_samples() || fails_between || (rough > 1.0 && !noisy)) {
+      add("sparse", fmt::format("the data is too sparsely sampled: its {} samples change by {:.0f} % of "
+                                "their spread from one to the next",
+                                N, 100.0 * rough));
+    } else if (shape_.turn > 0.15) {
       add("non-causal",
-          "the data is non-causal: what no stable passive model fits arrives before its cause, as when too "
-          "much delay is de-embedded");
-    } else if (many_parameters || fails_between || (rough > 0.7 && !noisy)) {
-      add("sparse", fmt::format("the data is too sparsely sampled: {} samples change by {:.0f} % of their "
-                                "size from one to the next, and the RMS error on "
-                                "samples left out is {:.2e}",
-                                N, 100.0 * rough, metrics_.rms_error_holdout));
+          "the data is non-causal: the part that no passive model fits leads its input, as when too much "
+          "delay is de-embedded");
     } else if (noisy) {
       add("noisy",
           fmt::format(
               "the data is too noisy{}: RMS {:.2e} of the error changes at random from sample to sample",
-              rough > 0.7 ? ", or too sparsely sampled to tell" : "", metrics_.noise_estimate));
+              rough > 1.0 ? ", or too sparsely sampled to tell" : "", metrics_.noise_estimate));
     } else if (metrics_.rms_error_before_enforcement < 0.7 * metrics_.rms_error) {
       add("non-causal",
           fmt::format(

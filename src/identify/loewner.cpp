@@ -21,6 +21,12 @@ Matrix sample_directions(Index ports, Index count, Index turn, std::uint64_t see
   return directions;
 }
 
+Matrix real_columns(const PairLayout& layout, const ComplexMatrix& columns) {
+  return 2.0 * layout.split(columns.adjoint()).transpose();
+}
+
+}  // namespace
+
 TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& sampling, Side side) {
   Indices samples;
   for (std::size_t k = side == Side::left ? 0 : 1; k < sampling.samples.size(); k += 2) {
@@ -28,7 +34,7 @@ TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& 
   }
   // A sample at DC is its own conjugate, and real conditions stand last.
   const bool has_dc = !samples.empty() && table.omega[samples.front()] == 0.0;
-  if (has_dc) std::ranges::rotate(samples, samples.begin() + 1);
+  if (has_dc) std::rotate(samples.begin(), samples.begin() + 1, samples.end());
   const Index m = table.ports, each = sampling.directions, count = std::ssize(samples) * each;
   const Index singles = has_dc ? each : 0;
   TangentialData data{{count - singles, singles},
@@ -42,9 +48,9 @@ TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& 
     const ComplexMatrix directions = scale * sample_directions(m, each, k, sampling.seed, samples[k]);
     data.points.segment(k * each, each).setConstant(Complex(0.0, omega));
     data.directions.middleCols(k * each, each) = directions;
-    const auto row = std::ranges::lower_bound(table.held, samples[k]);
-    if (row == table.held.end() || *row != samples[k]) continue;
-    ComplexMatrix value = sample_at(table.values, row - table.held.begin(), m);
+    const std::optional<Index> row = table.row_of(samples[k]);
+    if (!row) continue;
+    ComplexMatrix value = sample_at(table.values, *row, m);
     if (omega == 0.0) value.imag().setZero();
     data.values.middleCols(k * each, each) =
         complex_product(value, side == Side::left ? Op::transposed : Op::plain, directions);
@@ -52,12 +58,6 @@ TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& 
   table.ranks.sum_in_place(doubles_of(data.values));
   return data;
 }
-
-Matrix real_columns(const PairLayout& layout, const ComplexMatrix& columns) {
-  return 2.0 * layout.split(columns.adjoint()).transpose();
-}
-
-}  // namespace
 
 LoewnerMatrices loewner_matrices(const Grid& grid, TangentialData left, TangentialData right) {
   for (TangentialData* data : {&left, &right}) {
@@ -89,19 +89,15 @@ LoewnerMatrices loewner_matrices(const Grid& grid, TangentialData left, Tangenti
   return result;
 }
 
-Indices evenly_spread(Index count, Index available) {
-  count = std::min(count, available);
-  Indices chosen(count, 0);
-  for (Index k = 1; k < count; ++k) chosen[k] = (k * (available - 1) + (count - 1) / 2) / (count - 1);
-  return chosen;
-}
-
 LoewnerPencil::LoewnerPencil(const Grid& grid, const SampleTable& table, const LoewnerSampling& sampling)
-    : matrices_(loewner_matrices(grid, tangential_data(table, sampling, Side::left),
-                                 tangential_data(table, sampling, Side::right))),
-      svd_(svd(std::move(matrices_.L))) {
+    : LoewnerPencil(grid, tangential_data(table, sampling, Side::left),
+                    tangential_data(table, sampling, Side::right)) {}
+
+LoewnerPencil::LoewnerPencil(const Grid& grid, const TangentialData& left, const TangentialData& right)
+    : matrices_(loewner_matrices(grid, left, right)), svd_(svd(std::move(matrices_.L))) {
   // Constant data gives a Loewner matrix of pure rounding, which no relative cut would remove.
-  const double span = table.omega[sampling.samples.back()] - table.omega[sampling.samples.front()];
+  const double span = std::max(left.points.imag().maxCoeff() - right.points.imag().minCoeff(),
+                               right.points.imag().maxCoeff() - left.points.imag().minCoeff());
   rounding_level_ =
       100.0 * rounding_unit * matrices_.right_values.norm() * matrices_.left_directions.norm() / span;
 }

@@ -40,13 +40,14 @@ struct LoewnerSampling {
   Vector scales = {};
 };
 
-/// `count` of `available` indices, evenly spaced, the ends included.
-Indices evenly_spread(Index count, Index available);
+/// Collective: the left or the right conditions.
+TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& sampling, Side side);
 
 /// The Loewner matrices of some samples and the SVD of L, which every order shares. All calls are collective.
 class LoewnerPencil {
  public:
   LoewnerPencil(const Grid& grid, const SampleTable& table, const LoewnerSampling& sampling);
+  LoewnerPencil(const Grid& grid, const TangentialData& left, const TangentialData& right);
 
   [[nodiscard]] const Vector& singular_values() const { return svd_.values; }
   /// How many singular values are above `tolerance` times the largest, and above rounding.

@@ -21,6 +21,13 @@ struct SampleTable {
   [[nodiscard]] Index samples() const { return omega.size(); }
   [[nodiscard]] Vector held_omega() const { return omega(held); }
 
+  /// Where this rank holds a sample, if it does.
+  [[nodiscard]] std::optional<Index> row_of(Index sample) const {
+    const auto place = std::ranges::lower_bound(held, sample);
+    return place != held.end() && *place == sample ? std::optional<Index>(place - held.begin())
+                                                   : std::nullopt;
+  }
+
   /// Collective: from a row for each held sample to a row for every sample, on every rank.
   template <typename Rows>
   [[nodiscard]] typename Rows::PlainObject collect(const Rows& rows) const {
@@ -38,6 +45,9 @@ SampleTable deal_samples(const FrequencyResponse& data, SampleRange range, const
 /// Of `count` items, those that this rank takes when they are dealt out in turn.
 Indices dealt_to(const Communicator& ranks, Index count);
 
+/// `count` of `available` indices, evenly spaced, the ends included.
+Indices evenly_spread(Index count, Index available);
+
 /// One row of a table as its m × m matrix.
 inline ComplexMatrix sample_at(const ComplexMatrix& rows, Index row, Index ports) {
   ComplexMatrix sample(ports, ports);
@@ -51,5 +61,11 @@ void convert_rows(ComplexMatrix& rows, Parameter from, Parameter to, const Vecto
 /// Sums the entries into at most 16 columns, with fixed signs, so that a many-port's samples fit on every
 /// rank.
 ComplexMatrix fold_entries(const ComplexMatrix& rows);
+
+/// Each column's correlation with itself `lag` rows on, over the energy of all columns.
+ComplexVector lag_correlations(const ComplexMatrix& rows, Index lag);
+
+/// The share of the columns' energy that changes at random from row to row.
+double white_share(const ComplexMatrix& rows);
 
 }  // namespace phstudy

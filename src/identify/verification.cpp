@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "identify/loewner.hpp"
 #include "model/transfer_function.hpp"
 
 namespace phstudy {
@@ -148,11 +147,8 @@ Verified verify(CaseContext& context, Identified identified, const BandData& dat
     metrics.max_error_outside = (Vector(outside) << largest_below, largest_above).finished().maxCoeff();
   }
 
-  for (Index entry = 0; entry < values.cols(); ++entry) {
-    values.col(entry) = (table.values.col(entry) - values.col(entry))
-                            .cwiseProduct(data.weights.col(data.weights.cols() == 1 ? 0 : entry).cwiseSqrt());
-  }
-  return {std::move(result), std::move(realized.model), table.collect(fold_entries(values))};
+  values = table.values - values;
+  return {std::move(result), std::move(realized.model), folded_residual(table, values, data.weights)};
 }
 
 }  // namespace phstudy

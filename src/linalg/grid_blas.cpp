@@ -80,6 +80,16 @@ bool cholesky(GridMatrix& A) {
   return !A.grid().ranks().any(info != 0) && A.diagonal().allFinite();
 }
 
+GridMatrix shifted_cholesky(const GridMatrix& A) {
+  const Vector diagonal = A.diagonal().cwiseAbs();
+  for (double shift = 2.0 * rounding_unit; shift < 1e-3; shift *= 30.0) {
+    GridMatrix U = A;
+    U.add_to_diagonal(shift * diagonal);
+    if (cholesky(U)) return U;
+  }
+  throw NumericalError("a Gram matrix is not positive definite");
+}
+
 void solve_upper(Side side, const GridMatrix& U, Op op, GridMatrix& B) {
   if (B.rows() == 0 || B.columns() == 0) return;
   const char* side_flag = side == Side::left ? "L" : "R";

@@ -86,6 +86,9 @@ void add_gram(double alpha, const GridMatrix& A, GridMatrix& C);
 
 /// Overwrites the upper triangle of A with U, A = U^T U. False if A is not positive definite.
 [[nodiscard]] bool cholesky(GridMatrix& A);
+/// The factor of a Gram matrix that may be singular to rounding, with the least relative shift of its
+/// diagonal that lets the factorisation through. Throws NumericalError if a small one does not.
+GridMatrix shifted_cholesky(const GridMatrix& A);
 enum class Side { left, right };
 /// B = op(U)^-1 B or B op(U)^-1, with the upper triangle of U.
 void solve_upper(Side side, const GridMatrix& U, Op op, GridMatrix& B);

@@ -20,8 +20,8 @@ struct PoleMoments {
   ComplexMatrix first, second;
 };
 
-/// Collective.
-PoleMoments pole_moments(const ScatteringProblem& problem, const ComplexVector& poles);
+/// Collective. `weights` are as in BandData.
+PoleMoments pole_moments(const SampleTable& table, const Matrix& weights, const ComplexVector& poles);
 
 struct Atoms {
   PairLayout layout;
@@ -69,9 +69,12 @@ struct WeightedRows {
   const Matrix& weights;
 };
 
-/// Collective: calls visit(k, F) for each pole with the m × m matrix F = 2 <1 / (s - p_k)^power, values>.
-void correlate_poles(const Communicator& ranks, const WeightedRows& rows, const ComplexVector& poles,
-                     int power, const std::function<void(Index, const ComplexMatrix&)>& visit);
+using PoleVisitor = std::function<void(Index, const ComplexMatrix&)>;
+
+/// Collective: calls visit(k, F) for each pole with the m × m matrix F = 2 <1 / (s - p_k)^power, values>,
+/// summed over all the `parts`.
+void correlate_poles(const Communicator& ranks, const std::vector<WeightedRows>& parts,
+                     const ComplexVector& poles, int power, const PoleVisitor& visit);
 
 /// Collective: the inner products of each set's real atoms (rows) with each output of `values` (columns).
 std::vector<Matrix> correlate(const ScatteringProblem& problem, const ComplexMatrix& values,

@@ -1,37 +1,39 @@
 // The sums over the samples that atoms.hpp declares. Each rank sums over its own samples.
+#include <utility>
+
 #include "identify/measured/atoms.hpp"
 
 namespace phstudy {
 namespace {
 
-/// Calls visit(first pole, sums) for tiles of poles. Rows 2k and 2k + 1 of `sums` are the real and imaginary
-/// part of 2 <1 / (s - p_k)^power, column of values>, with `scale` as the weights.
-template <typename Visit>
-void sum_over_samples(const Communicator& ranks, const Vector& omega, const Vector& scale,
-                      const ComplexMatrix& values, const ComplexVector& poles, int power, Visit visit) {
-  ComplexMatrix basis(std::min(omega.size(), samples_per_tile), 2 * std::min(poles.size(), poles_per_tile));
-  for (Index first_pole = 0; first_pole < poles.size(); first_pole += poles_per_tile) {
-    const Index count = std::min(poles_per_tile, poles.size() - first_pole);
-    Matrix sums = Matrix::Zero(2 * count, values.cols());
-    for (Index first = 0; first < omega.size(); first += samples_per_tile) {
-      const Index rows = std::min(samples_per_tile, omega.size() - first);
-      for (Index k = 0; k < count; ++k) {
-        fill_pole_basis(poles[first_pole + k], power, &omega[first], &scale[first], rows, &basis(0, 2 * k),
-                        &basis(0, 2 * k + 1));
-      }
-      multiply(1.0, interleaved(basis).topLeftCorner(2 * rows, 2 * count), Op::transposed,
-               interleaved(values).middleRows(2 * first, 2 * rows), Op::plain, 1.0, sums);
+/// Adds the real and imaginary part of 2 <1 / (s - p_k)^power, column of values> to rows 2k and 2k + 1 of
+/// `sums`.
+void add_sums_over_samples(const WeightedRows& part, std::span<const Complex> poles, int power,
+                           Matrix& sums) {
+  const Index count = part.omega.size();
+  const bool weighs_entries = part.weights.cols() > 1;
+  const Vector ones = Vector::Ones(weighs_entries ? samples_per_tile : 0);
+  ComplexMatrix basis(std::min(count, samples_per_tile), sums.rows()), weighted;
+  for (Index first = 0; first < count; first += samples_per_tile) {
+    const Index rows = std::min(samples_per_tile, count - first);
+    for (Index k = 0; k < std::ssize(poles); ++k) {
+      fill_pole_basis(poles[k], power, &part.omega[first],
+                      weighs_entries ? ones.data() : &part.weights(first, 0), rows, &basis(0, 2 * k),
+                      &basis(0, 2 * k + 1));
     }
-    ranks.sum_in_place(doubles_of(sums));
-    visit(first_pole, sums);
+    if (weighs_entries)
+      weighted = part.values.middleRows(first, rows).cwiseProduct(part.weights.middleRows(first, rows));
+    multiply(1.0, interleaved(basis).topRows(2 * rows), Op::transposed,
+             interleaved(weighs_entries ? std::as_const(weighted) : part.values)
+                 .middleRows(weighs_entries ? 0 : 2 * first, 2 * rows),
+             Op::plain, 1.0, sums);
   }
 }
 
 }  // namespace
 
-PoleMoments pole_moments(const ScatteringProblem& problem, const ComplexVector& poles) {
-  const Matrix& weights = problem.fit_weights;
-  const Vector omega = problem.table.held_omega();
+PoleMoments pole_moments(const SampleTable& table, const Matrix& weights, const ComplexVector& poles) {
+  const Vector omega = table.held_omega();
   // The first moments of all poles, their second moments, and the total.
   ComplexMatrix sums(2 * poles.size() + 1, weights.cols());
   for (Index column = 0; column < weights.cols(); ++column) {
@@ -41,26 +43,25 @@ PoleMoments pole_moments(const ScatteringProblem& problem, const ComplexVector& 
     }
     sums(2 * poles.size(), column) = weights.col(column).sum();
   }
-  problem.table.ranks.sum_in_place(doubles_of(sums));
+  table.ranks.sum_in_place(doubles_of(sums));
   return {poles, sums.bottomRows(1).real().transpose(), sums.topRows(poles.size()),
           sums.middleRows(poles.size(), poles.size())};
 }
 
-void correlate_poles(const Communicator& ranks, const WeightedRows& rows, const ComplexVector& poles,
-                     int power, const std::function<void(Index, const ComplexMatrix&)>& visit) {
-  const auto m = static_cast<Index>(std::lround(std::sqrt(rows.values.cols())));
+void correlate_poles(const Communicator& ranks, const std::vector<WeightedRows>& parts,
+                     const ComplexVector& poles, int power, const PoleVisitor& visit) {
+  const auto m = static_cast<Index>(std::lround(std::sqrt(parts[0].values.cols())));
   ComplexMatrix F(m, m);
-  const auto unpack = [&](Index first_pole, const Matrix& sums) {
-    for (Index k = 0; 2 * k < sums.rows(); ++k) {
+  for (Index first = 0; first < poles.size(); first += poles_per_tile) {
+    const Index count = std::min(poles_per_tile, poles.size() - first);
+    Matrix sums = Matrix::Zero(2 * count, m * m);
+    for (const WeightedRows& part : parts)
+      add_sums_over_samples(part, {&poles[first], static_cast<std::size_t>(count)}, power, sums);
+    ranks.sum_in_place(doubles_of(sums));
+    for (Index k = 0; k < count; ++k) {
       for (Index entry = 0; entry < m * m; ++entry) F(entry) = {sums(2 * k, entry), sums(2 * k + 1, entry)};
-      visit(first_pole + k, F);
+      visit(first + k, F);
     }
-  };
-  if (rows.weights.cols() == 1) {
-    sum_over_samples(ranks, rows.omega, rows.weights, rows.values, poles, power, unpack);
-  } else {
-    sum_over_samples(ranks, rows.omega, Vector::Ones(rows.omega.size()),
-                     rows.values.cwiseProduct(rows.weights), poles, power, unpack);
   }
 }
 
@@ -96,7 +97,7 @@ std::vector<Matrix> correlate(const ScatteringProblem& problem, const ComplexMat
   contract(0, 0, constant);
   for (int power = 1; power <= (has_squares ? 2 : 1); ++power) {
     std::ranges::fill(next, 0);
-    correlate_poles(problem.table.ranks, {omega, values, weights}, poles, power,
+    correlate_poles(problem.table.ranks, {{omega, values, weights}}, poles, power,
                     [&](Index pole, const ComplexMatrix& F) { contract(power, pole, F); });
   }
   std::vector<Matrix> products;

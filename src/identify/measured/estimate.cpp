@@ -33,9 +33,32 @@ double ridge_for(const ScatteringProblem& problem, double error) {
 }
 
 double level_for(const ScatteringProblem& problem, double error) {
-  const double smallest = problem.context.settings().target_error ? 1e-9 : 1e-7;
-  if (problem.dc_value || problem.feedthrough) return 1.0 - 1e-7;
-  return 1.0 - std::clamp(0.01 * error / problem.typical_weight, smallest, 1e-4);
+  const double negligible = 0.5 * std::min(2e-7, problem.context.settings().target_error.value_or(1.0));
+  const double smallest = std::clamp(negligible / problem.typical_weight, 1e-9, 1e-7);
+  return 1.0 - std::min(std::clamp(0.01 * error / problem.typical_weight, smallest, 1e-4),
+                        0.5 * (1.0 - problem.anchor_gain));
+}
+
+void correlate_descent(const ScatteringProblem& problem, const Estimate& estimate, const ComplexVector& poles,
+                       int power, const PoleVisitor& visit) {
+  std::vector<const Cut*> active;
+  for (const Index j : dealt_to(problem.table.ranks, std::ssize(estimate.cuts))) {
+    if (const Cut& cut = estimate.cuts[j]; cut.multiplier > 0.0 && std::isfinite(cut.omega))
+      active.push_back(&cut);
+  }
+  const Index count = std::ssize(active);
+  Vector cut_omega(count);
+  ComplexMatrix forces(count, estimate.residual.cols());
+  Matrix multipliers(count, 1);
+  for (Index j = 0; j < count; ++j) {
+    cut_omega[j] = active[j]->omega;
+    forces.row(j) = -active[j]->u.lazyProduct(active[j]->v.adjoint()).reshaped().transpose();
+    multipliers(j) = active[j]->multiplier;
+  }
+  const Vector omega = problem.table.held_omega();
+  correlate_poles(problem.table.ranks,
+                  {{omega, estimate.residual, problem.fit_weights}, {cut_omega, forces, multipliers}}, poles,
+                  power, visit);
 }
 
 void measure(const ScatteringProblem& problem, Estimate& estimate) {
@@ -75,9 +98,9 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
     estimate.largest_gain = violations.largest_gain;
     const double shrink = 1.0 - level / std::max(level, violations.largest_gain);
     const double allowed = enforcement->tolerance * std::max(scaling.cost - uncertainty, least_cost);
-    const bool pinned = enforcement->strict && (problem.dc_value || problem.feedthrough);
-    const bool can_scale =
-        shrink * (0.5 * shrink * scaling.curvature - scaling.slope) <= allowed && !(pinned && shrink > 1e-7);
+    const double needed =
+        enforcement->strict && shrink > 1e-7 ? shrink / (1.0 - problem.anchor_gain + shrink) : shrink;
+    const bool can_scale = needed * (0.5 * needed * scaling.curvature - scaling.slope) <= allowed;
     static const double stall_shrink = knob("STALL", 0.02);
     const bool stalled = round > 0 && shrink < stall_shrink && scaling.cost - cost <= allowed + uncertainty;
     if (ranks.any(shrink <= 0.0 || can_scale || (stalled && !enforcement->strict))) break;

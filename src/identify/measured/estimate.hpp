@@ -48,6 +48,11 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
                                const std::optional<Enforcement>& enforcement,
                                double give_up_above = infinity);
 
+/// `correlate_poles` with the direction in which the cost falls. That is the residual, and the cuts, which
+/// act like samples with the residual -multiplier u v^H.
+void correlate_descent(const ScatteringProblem& problem, const Estimate& estimate, const ComplexVector& poles,
+                       int power, const PoleVisitor& visit);
+
 /// Brings the residual and the errors up to date with the model.
 void measure(const ScatteringProblem& problem, Estimate& estimate);
 

@@ -31,8 +31,7 @@ GaussNewton::GaussNewton(const LinearFit& fit, const Estimate& estimate, double 
     const Index row = atoms_.layout.first_index(atom);
     const double damping = -model_.poles[atoms_.pole[atom]].real();
     metric_.segment(row, atoms_.layout.is_pair(atom) ? 2 : 1).setConstant(1.0 / (damping * damping));
-    // The ridge on |c|^2 / damping^2 pushes the pole away from the axis.
-    const double push = fit.ridge() * outputs_.col(atom).squaredNorm() / std::pow(damping, 3);
+    const double push = ridge_push(fit, model_, atoms_.pole[atom]);
     descent_[row] -= push;
     shift_[row] += push / damping;
   }
@@ -112,27 +111,18 @@ std::optional<GaussNewton::Step> GaussNewton::step(double damping) const {
   }
   const Vector change = solve_upper(U, Op::plain, whitened);
   result.predicted_gain += 0.5 * (whitened.squaredNorm() + damping * change.cwiseAbs2().dot(metric_));
-  result.model = moved(change);
-  return result;
-}
-
-ModalModel GaussNewton::moved(const Vector& change) const {
   const ComplexVector by_atom = atoms_.layout.join(change);
-  ModalModel model = model_;
+  ComplexVector pole_changes(model_.poles.size());
+  ComplexMatrix B_change = ComplexMatrix::Zero(model_.ports(), model_.poles.size());
   for (Index atom = 0; atom < by_atom.size(); ++atom) {
-    const Index k = atoms_.pole[atom];
-    if (atoms_.power[atom] == 1) {
-      model.B.col(k) += by_atom[atom] * atoms_.directions.col(atom);
-      continue;
+    if (atoms_.power[atom] == 2) {
+      pole_changes[atoms_.pole[atom]] = by_atom[atom];
+    } else {
+      B_change.col(atoms_.pole[atom]) += by_atom[atom] * atoms_.directions.col(atom);
     }
-    // A step toward the axis is bent so that it never gets there.
-    const double damping = -model.poles[k].real(), ratio = -by_atom[atom].real() / damping;
-    const double centre = model.poles[k].imag() + by_atom[atom].imag();
-    const double moved_damping = damping * (ratio > -0.5 ? 1.0 + ratio : -0.25 / ratio);
-    model.poles[k] = bounded_pole({-moved_damping, centre});
   }
-  model.B.colwise().normalize();
-  return model;
+  result.model = moved(model_, pole_changes, B_change);
+  return result;
 }
 
 }  // namespace phstudy

@@ -1,31 +1,20 @@
-// The local quadratic model of the cost in the poles and directions, with C and D eliminated (variable
-// projection, in Kaufman's form) and the cuts linearised. All calls are collective.
 #pragma once
 
-#include "identify/measured/estimate.hpp"
+#include "identify/measured/local_model.hpp"
 
 namespace phstudy {
 
-class GaussNewton {
+/// The local model with its Hessian formed and factorised, and with the cuts linearised.
+class GaussNewton : public LocalModel {
  public:
   /// `fit` belongs to the estimate's poles. Without `with_directions`, only the poles move.
   GaussNewton(const LinearFit& fit, const Estimate& estimate, double level, bool with_directions);
 
-  struct Step {
-    ModalModel model;
-    /// With the multipliers that the quadratic model predicts.
-    std::vector<Cut> cuts;
-    double predicted_gain = 0.0;
-  };
-
-  /// The step under the penalty damping (|dp / Re p|^2 + |db|^2) / 2, which measures a move on the scale at
-  /// which a term stops being linear in it. Nothing if rounding leaves the damped matrix indefinite.
-  [[nodiscard]] std::optional<Step> step(double damping) const;
+  [[nodiscard]] std::optional<Step> step(double damping) const override;
 
  private:
   void add_group(const LinearFit& fit, std::size_t group, const Matrix& linear_descent,
                  const Matrix& descent);
-  [[nodiscard]] ModalModel moved(const Vector& change) const;
 
   const ModalModel& model_;
   const std::vector<Cut>& cuts_;

@@ -20,13 +20,7 @@ Indices largest_first(const Vector& values, Index count) {
 void add_in_band_candidates(const ScatteringProblem& problem, const ComplexMatrix& residual, Index per_width,
                             std::vector<Complex>& poles) {
   const SampleTable& table = problem.table;
-  ComplexMatrix sums;
-  if (problem.weighs_entries()) {
-    sums = table.collect(fold_entries(residual.cwiseProduct(problem.fit_weights.cwiseSqrt())));
-  } else {
-    sums = table.collect(
-        ComplexMatrix(problem.fit_weights.col(0).cwiseSqrt().asDiagonal() * fold_entries(residual)));
-  }
+  ComplexMatrix sums = folded_residual(table, residual, problem.fit_weights);
   for (Index width = 1; sums.rows() > 1; width *= 2) {
     const Index bins = sums.rows() - 1;
     const Vector energy = (sums.topRows(bins) + sums.bottomRows(bins)).rowwise().squaredNorm();
@@ -64,39 +58,19 @@ ModalModel candidate_poles(const ScatteringProblem& problem, const ComplexMatrix
   return modal_model(std::move(modes), Matrix::Zero(m, m));
 }
 
-/// Points each candidate's b along the residual, and sets its c to the cost's descent direction in c. The
-/// cuts act on the model like samples with the residual -multiplier u v^H.
+/// Points each candidate's b where the cost falls fastest, and sets its c to the descent direction in c.
 void aim_candidates(const ScatteringProblem& problem, const Estimate& estimate, ModalModel& candidates) {
   const Index m = problem.ports();
-  Vector omega = problem.table.held_omega();
-  ComplexMatrix values = estimate.residual;
-  Matrix weights = problem.fit_weights;
-  std::vector<const Cut*> active;
-  for (const Index j : dealt_to(problem.table.ranks, std::ssize(estimate.cuts))) {
-    if (const Cut& cut = estimate.cuts[j]; cut.multiplier > 0.0 && std::isfinite(cut.omega))
-      active.push_back(&cut);
-  }
-  Index row = omega.size();
-  omega.conservativeResize(row + std::ssize(active));
-  values.conservativeResize(omega.size(), Eigen::NoChange);
-  weights.conservativeResize(omega.size(), Eigen::NoChange);
-  for (const Cut* cut : active) {
-    omega[row] = cut->omega;
-    values.row(row) = -cut->u.lazyProduct(cut->v.adjoint()).reshaped().transpose();
-    weights.row(row++).setConstant(cut->multiplier);
-  }
-
-  correlate_poles(problem.table.ranks, {omega, values, weights}, candidates.poles, 1,
-                  [&](Index k, const ComplexMatrix& F) {
-                    Index strongest = 0;
-                    if (!(F.rowwise().squaredNorm().maxCoeff(&strongest) > 0.0)) return;
-                    ComplexVector v = F.row(strongest).adjoint().normalized();
-                    for (int power_step = 0; m > 1 && power_step < 4; ++power_step) {
-                      v = F.adjoint().lazyProduct(F.lazyProduct(v).eval()).normalized().eval();
-                    }
-                    candidates.B.col(k) = v.conjugate();
-                    candidates.C.col(k) = F.lazyProduct(v);
-                  });
+  correlate_descent(problem, estimate, candidates.poles, 1, [&](Index k, const ComplexMatrix& F) {
+    Index strongest = 0;
+    if (!(F.rowwise().squaredNorm().maxCoeff(&strongest) > 0.0)) return;
+    ComplexVector v = F.row(strongest).adjoint().normalized();
+    for (int power_step = 0; m > 1 && power_step < 4; ++power_step) {
+      v = F.adjoint().lazyProduct(F.lazyProduct(v).eval()).normalized().eval();
+    }
+    candidates.B.col(k) = v.conjugate();
+    candidates.C.col(k) = F.lazyProduct(v);
+  });
 }
 
 /// The candidates' real atoms, projected off the model's, for one group of outputs.
@@ -110,7 +84,7 @@ Projected project_candidates(const Solved& solved, std::size_t index, const Moda
   const Grid& grid = fit.problem().grid();
   const OutputGroup group = fit.groups()[index];
   const Atoms atoms = mode_atoms(candidates.layout, candidates.B);
-  const PoleMoments moments = pole_moments(fit.problem(), candidates.poles);
+  const PoleMoments moments = pole_moments(fit.problem().table, fit.problem().fit_weights, candidates.poles);
   const AtomSet set{atoms, moments};
   const CutColumns cuts(solved.estimate.cuts, candidates.ports());
   const Matrix linear_cut_atoms =
@@ -135,7 +109,7 @@ Projected project_candidates(const Solved& solved, std::size_t index, const Moda
 ModalModel shortlist(const ScatteringProblem& problem, const ModalModel& candidates, Index count) {
   if (candidates.poles.size() <= count) return candidates;
   const Atoms atoms = mode_atoms(candidates.layout, candidates.B);
-  const PoleMoments moments = pole_moments(problem, candidates.poles);
+  const PoleMoments moments = pole_moments(problem.table, problem.fit_weights, candidates.poles);
   Vector gains = Vector::Zero(candidates.poles.size());
   for (const OutputGroup& group : output_groups(problem)) {
     for (Index k = 0; k < gains.size(); ++k) {

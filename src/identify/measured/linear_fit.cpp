@@ -58,7 +58,7 @@ Vector solve_for_multipliers(const Communicator& ranks, const Matrix& K, const V
 LinearFit::LinearFit(const ScatteringProblem& problem, const ModalModel& model, double ridge)
     : problem_(problem),
       atoms_(linear_atoms(model)),
-      moments_(pole_moments(problem, model.poles)),
+      moments_(pole_moments(problem.table, problem.fit_weights, model.poles)),
       groups_(output_groups(problem)),
       ridge_(ridge),
       prior_weights_(Vector::Constant(atoms_.layout.size(), ridge)),
@@ -84,18 +84,12 @@ Matrix LinearFit::prior_descent(const Matrix& X) const { return prior_weights_.a
 
 LinearFit::Factor LinearFit::factorise(std::size_t group, const CutColumns& cuts,
                                        const Matrix& cut_atoms) const {
-  const GridMatrix curvature(problem_.grid(), cuts.curvature_columns(cut_atoms).transpose());
-  // Overlapping poles make G singular to rounding; the least shift that lets the factorisation through is
-  // kept.
-  for (double shift = 2.0 * rounding_unit; shift < 1e-3; shift *= 30.0) {
-    GridMatrix U = grams_[group];
-    add_gram(1.0, curvature, U);
-    U.add_to_diagonal(prior_weights_ + shift * U.diagonal().cwiseAbs());
-    if (!cholesky(U)) continue;
-    Matrix Z = solve_upper(U, Op::transposed, cut_atoms);
-    return {std::move(U), std::move(Z)};
-  }
-  throw NumericalError("the least-squares problem is singular");
+  GridMatrix G = grams_[group];
+  add_gram(1.0, GridMatrix(problem_.grid(), cuts.curvature_columns(cut_atoms).transpose()), G);
+  G.add_to_diagonal(prior_weights_);
+  Factor factor{shifted_cholesky(G), {}};
+  factor.Z = solve_upper(factor.U, Op::transposed, cut_atoms);
+  return factor;
 }
 
 void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level) const {

@@ -1,36 +1,57 @@
 #include "identify/measured/loewner_poles.hpp"
 
 #include "identify/knob.hpp"
-#include "identify/loewner.hpp"
+#include "identify/measured/estimate.hpp"
 #include "model/transfer_function.hpp"
 
 namespace phstudy {
 namespace {
 
-ModalModel stable_modes(const LoewnerPencil& pencil, Index order, Index ports) {
-  std::vector<Mode> modes;
-  if (order > 0) {
-    modes =
-        modes_of(TransferFunction(pencil.realise(order, pencil.estimate_feedthrough(order))).modal_form());
+struct WindowData {
+  TangentialData left, right;
+  /// The frequencies whose poles this window answers for, and the widest pole that it can tell from a
+  /// constant.
+  double from, to, widest;
+};
+
+/// Appends each of the window's own poles, then its direction.
+void pack_window_modes(const WindowData& window, Index ports, Index max_order, std::vector<double>& packed) {
+  const Grid alone;
+  try {
+    const LoewnerPencil pencil(alone, window.left, window.right);
+    // Noise fills the lower half of the singular values with a nearly level floor.
+    const Vector& values = pencil.singular_values();
+    static const double above = knob("WABOVE", 2.0);
+    const Index above_noise = (values.array() > above * values[values.size() / 2]).count();
+    const Index order = std::min({max_order, above_noise, pencil.rank(1e-6)});
+    if (knob("TRACE", 0) > 2) {
+      printf("   window size %ld order %ld:", values.size(), order);
+      for (int k = 0; k < 10; ++k) printf(" %.2g", values[k * values.size() / 10] / values[0]);
+      puts("");
+    }
+    for (const Mode& mode : modes_of(stable_modes(pencil, order))) {
+      if (mode.pole.imag() < window.from || mode.pole.imag() >= window.to ||
+          -mode.pole.real() > window.widest)
+        continue;
+      ComplexVector record(ports + 1);
+      record << mode.pole, mode.b;
+      std::ranges::copy(doubles_of(record), std::back_inserter(packed));
+    }
+  } catch (const NumericalError&) {
+    // The other ranks wait for this one, and the search adds the poles that are then missing.
   }
-  std::erase_if(modes, [](const Mode& mode) { return !std::isnormal(mode.b.norm()); });
-  for (Mode& mode : modes) {
-    mode.pole = bounded_pole(mode.pole);
-    mode.b.normalize();
-    mode.c.setZero();
-  }
-  return modal_model(std::move(modes), Matrix::Zero(ports, ports));
 }
 
-LoewnerSampling sampling_of_size(const ScatteringProblem& problem, Index size) {
+}  // namespace
+
+LoewnerSampling sampling_of_size(const ScatteringProblem& problem, SampleRange range, Index size) {
   Indices fitted;
-  for (Index k = 0; k < problem.table.samples(); ++k) {
+  for (Index k = range.first; k < range.first + range.count; ++k) {
     if (problem.emphasis[k] > 0.0) fitted.push_back(k);
   }
+  if (fitted.size() < 2) fitted = {range.first, range.first + range.count - 1};
   const Index available = std::ssize(fitted);
-  static const double least = knob("DIRS", 1);
-  const Index directions =
-      std::min(problem.ports(), std::max<Index>(least, (size + available - 1) / available));
+  const Index directions = std::min(problem.ports(), (size + available - 1) / available);
   // Scaled by sqrt(omega), every decade of a wide sweep counts alike.
   const Vector& omega = problem.table.omega;
   LoewnerSampling sampling{{},
@@ -42,81 +63,49 @@ LoewnerSampling sampling_of_size(const ScatteringProblem& problem, Index size) {
   return sampling;
 }
 
-}  // namespace
-
-LoewnerStart loewner_start(const ScatteringProblem& problem, Index max_order, const OrderPrice& price) {
-  const CaseContext::Stage stage(problem.context, &StageSeconds::loewner);
-  const Index m = problem.ports();
-  const double size_of_data =
-      std::sqrt(problem.energy / (problem.emphasis.sum() * static_cast<double>(m * m)));
-  LoewnerStart start{
-      solve_linear(problem, modal_model({}, Matrix::Zero(m, m)), {}, 1e-3 * size_of_data, Gain::free), {}};
-
-  static const double ratio = knob("LRATIO", 1.7), largest = knob("LMAX", 100), step = knob("LSTEP", 1.5);
-  std::optional<LoewnerPencil> pencil;
-  Index size = 0;
-
-  for (Index wanted = 2 * m + 2;; wanted = static_cast<Index>(step * static_cast<double>(wanted))) {
-    if (static_cast<double>(size) < ratio * static_cast<double>(wanted)) {
-      size = static_cast<Index>(ratio * step * static_cast<double>(wanted));
-      pencil.emplace(problem.grid(), problem.table, sampling_of_size(problem, size));
-      start.singular_values = pencil->singular_values();
-    }
-    const Index usable = std::min({pencil->rank(1e-9), pencil->singular_values().size() - m, max_order});
-    const Index order = std::clamp<Index>(usable, 0, wanted);
-    const double error = start.solved.estimate.error();
-    Solved trial = solve_linear(problem, stable_modes(*pencil, order, m), {}, 0.1 * error, Gain::free);
-    if (knob("TRACE", 0) > 0)
-      printf("  loewner size %ld order %ld err %.4e\n", size, order, trial.estimate.error());
-    const double trial_error = trial.estimate.error();
-    if (price.score(trial.estimate) < price.score(start.solved.estimate)) start.solved = std::move(trial);
-    static const double rough = knob("LROUGH", 0.03), fall = knob("LFALL", 0.2);
-    if (trial_error < rough * size_of_data && trial_error > fall * error) break;
-    if (error < 0.5 * size_of_data && trial_error > 0.8 * error) break;
-    if (order < wanted || order >= largest) break;
-  }
-  return start;
+ModalModel stable_modes(const LoewnerPencil& pencil, Index order) {
+  return stable_modes(pencil.realise(order, pencil.estimate_feedthrough(order)));
 }
 
-std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, const ModalModel& model,
-                                           double cut, Index max_order) {
-  // The SVD runs poorly on a grid, and so many poles are mostly separate resonances, which need no
-  // truncation.
-  static const double largest = knob("TMAX", 150), ratio = knob("TRATIO", 2.0);
-  if (model.order() < 2 || model.order() > largest) return std::nullopt;
-  const CaseContext::Stage stage(problem.context, &StageSeconds::loewner);
-  const Index m = model.ports(), size = static_cast<Index>(ratio * model.order()) + 2 * m + 4;
-  const Vector& measured = problem.table.omega;
-  const double bottom = measured[0], top = measured[measured.size() - 1];
-
-  // Left and right points are the nodes of quadrature rules for the two Gramians, so that the scaled Loewner
-  // matrix is the product of their factors.
-  std::vector<double> nodes;
-  for (const double omega : frequencies_by_poles(model.poles, 0.2)) {
-    if (omega > bottom && omega < top) nodes.push_back(omega);
+ModalModel stable_modes(GridStateSpace system) {
+  const Index ports = system.ports();
+  std::vector<Mode> modes = modes_of(TransferFunction(std::move(system)).modal_form());
+  std::erase_if(modes, [](const Mode& mode) { return !std::isnormal(mode.b.norm()); });
+  for (Mode& mode : modes) {
+    mode.pole = bounded_pole(mode.pole);
+    mode.b.normalize();
+    mode.c.setZero();
   }
-  for (Index k = 0; k < size; ++k)
-    nodes.push_back(bottom + (top - bottom) * (static_cast<double>(k) + 0.5) / static_cast<double>(size));
-  std::ranges::sort(nodes);
-  nodes.erase(std::unique(nodes.begin(), nodes.end()), nodes.end());
-  SampleTable table{problem.table.ranks,
-                    m,
-                    Vector::Map(nodes.data(), std::ssize(nodes))(evenly_spread(size, std::ssize(nodes))),
-                    {},
-                    {}};
-  const Index count = table.samples();
-  table.held = dealt_to(table.ranks, count);
-  table.values = evaluate(model, table.held_omega());
-  LoewnerSampling sampling{evenly_spread(count, count), 1, problem.context.settings().seed, Vector(count)};
-  for (Index k = 0; k < count; ++k) {
-    const double width = table.omega[std::min(k + 1, count - 1)] - table.omega[std::max<Index>(k - 1, 0)];
-    sampling.scales[k] = std::sqrt(static_cast<double>(m) * width / two_pi);
-  }
+  return modal_model(std::move(modes), Matrix::Zero(ports, ports));
+}
 
-  const LoewnerPencil pencil(problem.grid(), table, sampling);
-  const Index order = std::min((pencil.singular_values().array() > cut).count(), pencil.rank(0.0));
-  if (order > max_order) return std::nullopt;
-  return stable_modes(pencil, order, m);
+ModalModel windowed_modes(const ScatteringProblem& problem, Index windows, Index order_each) {
+  const SampleTable& table = problem.table;
+  const Index N = table.samples(), m = table.ports;
+  static const double overlap = knob("WOVER", 0.3), ratio = knob("WRATIO", 2.2);
+  const auto reach = static_cast<Index>(overlap * static_cast<double>(N / windows)) + 1;
+  std::vector<WindowData> mine;
+  for (Index w = 0; w < windows; ++w) {
+    const Index begin = w * N / windows, end = (w + 1) * N / windows;
+    const Index first = std::max<Index>(0, begin - reach), last = std::min(N, end + reach) - 1;
+    const LoewnerSampling sampling = sampling_of_size(
+        problem, {first, last - first + 1}, static_cast<Index>(ratio * static_cast<double>(order_each)));
+    WindowData window{tangential_data(table, sampling, Side::left),
+                      tangential_data(table, sampling, Side::right), w == 0 ? 0.0 : table.omega[begin],
+                      end == N ? infinity : table.omega[end], table.omega[last] - table.omega[first]};
+    if (w % table.ranks.size() == table.ranks.rank()) mine.push_back(std::move(window));
+  }
+  std::vector<double> packed;
+  for (const WindowData& window : mine) pack_window_modes(window, m, order_each, packed);
+  packed = table.ranks.concatenate(packed);
+
+  std::vector<Mode> modes;
+  for (std::size_t start = 0; start < packed.size(); start += 2 * (m + 1)) {
+    const auto* record = reinterpret_cast<const Complex*>(&packed[start]);
+    modes.push_back({record[0], ComplexVector::Map(record + 1, m), ComplexVector::Zero(m)});
+  }
+  std::ranges::stable_sort(modes, {}, [](const Mode& mode) { return mode.pole.imag(); });
+  return modal_model(std::move(modes), Matrix::Zero(m, m));
 }
 
 }  // namespace phstudy

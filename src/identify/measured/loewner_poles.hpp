@@ -1,23 +1,24 @@
+// Poles and input directions from Loewner pencils, with the unstable poles reflected. All calls are
+// collective.
 #pragma once
 
-#include "identify/measured/order_price.hpp"
-#include "identify/measured/refinement.hpp"
+#include "identify/loewner.hpp"
+#include "identify/measured/scattering_problem.hpp"
+#include "model/modal_model.hpp"
 
 namespace phstudy {
 
-struct LoewnerStart {
-  Solved solved;
-  /// Of the scattering data's Loewner matrix, with its decades balanced.
-  Vector singular_values;
-};
+/// About `size` conditions from evenly spread samples of `range` that are being fitted.
+LoewnerSampling sampling_of_size(const ScatteringProblem& problem, SampleRange range, Index size);
 
-/// Collective: poles and directions from Loewner pencils of evenly spread samples, the unstable ones
-/// reflected, at the order up to `max_order` with the best score.
-LoewnerStart loewner_start(const ScatteringProblem& problem, Index max_order, const OrderPrice& price);
+/// C and D are zero.
+ModalModel stable_modes(GridStateSpace system);
+/// Of the pencil projected to `order`.
+ModalModel stable_modes(const LoewnerPencil& pencil, Index order);
 
-/// Collective: poles and directions of the model's balanced truncation within the band, which drops the
-/// states whose Hankel singular values are below `cut`. Nothing if more than `max_order` would remain.
-std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, const ModalModel& model,
-                                           double cut, Index max_order);
+/// From pencils of overlapping parts of the band, each giving the poles in its middle. A pole shapes the
+/// response only near itself, so this finds n poles at a cost linear in n. The parts are dealt out over the
+/// ranks.
+ModalModel windowed_modes(const ScatteringProblem& problem, Index windows, Index order_each);
 
 }  // namespace phstudy

@@ -4,9 +4,10 @@
 
 #include "identify/knob.hpp"
 #include "identify/measured/growth.hpp"
-#include "identify/measured/loewner_poles.hpp"
-#include "identify/measured/order_price.hpp"
+
+#include "identify/measured/loewner_start.hpp"
 #include "identify/measured/pruning.hpp"
+#include "identify/measured/truncation.hpp"
 
 namespace phstudy {
 namespace {
@@ -24,12 +25,7 @@ class OrderSearch {
       result.left_out.push_back(k);
     problem_.leave_out(result.left_out);
 
-    LoewnerStart start = loewner_start(problem_, max_order_, price_);
-    result.singular_values = std::move(start.singular_values);
-    Solved best =
-        solved_from(start.solved, with_fewer_poles(start.solved, {.worth = state_worth(start.solved)}));
-    start = {};
-    best = refined(std::move(best));
+    Solved best = first_model(result.singular_values);
     trace("start", best);
     best = shrunk(grown(std::move(best)));
     if (problem_.context.settings().order) best = filled_up(std::move(best));
@@ -54,6 +50,26 @@ class OrderSearch {
              counters["solve"], clock() * 1e-6);
   }
 
+  /// A dense sweep is first searched on a few of its samples, which leaves little to do on all of them.
+  Solved first_model(Vector& singular_values) {
+    static const Index enough = knob("THIN", 1500);
+    if (problem_.table.samples() > 2 * enough) {
+      ScatteringProblem thin = problem_.thinned(enough);
+      OrderSearch search(thin, max_order_);
+      const Solved rough = search.shrunk(search.grown(search.first_model(singular_values)));
+      // A response that so few samples cannot follow needs a start from all of them.
+      if (!search.is_far_off(rough)) return refined(solved_from(rough, rough.estimate.model));
+    }
+    LoewnerStart start = loewner_start(problem_, max_order_, price_);
+    singular_values = std::move(start.singular_values);
+    const Removal removal{.states = order_of(start.solved) - max_order_, .worth = state_worth(start.solved)};
+    Solved solved = solved_from(start.solved, with_fewer_poles(start.solved, removal));
+    start = {};
+    // Windows find a pole near their border twice.
+    if (order_of(solved) > knob("TFIRST", 150)) solved = truncated(std::move(solved), 0.97);
+    return improved(std::move(solved));
+  }
+
   [[nodiscard]] static Index order_of(const Solved& solved) { return solved.estimate.model.order(); }
 
   /// By how much the score of `trial` is better, the same on every rank.
@@ -67,7 +83,7 @@ class OrderSearch {
 
   /// Far from any fit, as with a long delay, each state earns little until nearly all are there.
   [[nodiscard]] bool is_far_off(const Solved& solved) const {
-    return solved.estimate.error() > 0.1 * problem_.typical_weight;
+    return solved.estimate.error() > 0.25 * problem_.spread;
   }
 
   /// What a state must take off the weighted squared error.
@@ -97,11 +113,13 @@ class OrderSearch {
   /// Overlapping poles can neither pass each other nor turn from a pair into two real ones, and spare poles
   /// then patch the error. A truncation finds the poles afresh.
   Solved truncated(Solved solved, double most_kept) {
-    static const double cut = knob("CUT", 1.0);
+    static const double cut = knob("CUT", 0.7);
     const Index limit = static_cast<Index>(most_kept * static_cast<double>(order_of(solved)));
     std::optional<ModalModel> model = truncate_in_band(
         problem_, solved.estimate.model,
-        cut * std::max(solved.estimate.error(), price_.good_enough()) / problem_.typical_weight, limit);
+        cut * std::pow(problem_.ports(), knob("CUTM", 0.5)) *
+            std::max(solved.estimate.error(), price_.good_enough()) / problem_.typical_weight,
+        limit);
     if (!model) return solved;
     Solved trial = solve_linear(problem_, std::move(*model), {}, solved.estimate.error(), Gain::free);
     static const double hope = knob("HOPE", 3);
@@ -114,30 +132,35 @@ class OrderSearch {
     return advantage(trial, solved) > 0.0 ? std::move(trial) : std::move(solved);
   }
 
+  Solved improved(Solved solved) {
+    solved = refined(std::move(solved));
+    return converged_ ? std::move(solved) : truncated(std::move(solved), knob("KEPT", 0.95));
+  }
+
   Solved grown(Solved best) {
     std::optional<Solved> latest;
     static const double rate = knob("GROW", 0.3), least = knob("PROGRESS", 0.01), offer = knob("OFFER", 0.1);
     for (int round = 0; round < 60 && !is_good_enough(best); ++round) {
       const Solved& from = latest ? *latest : best;
       const Index order = order_of(from);
-      const Index step = is_far_off(from) ? order : static_cast<Index>(rate * static_cast<double>(order));
+      const Index step = is_far_off(from) ? std::max<Index>(order, 16)
+                                          : static_cast<Index>(rate * static_cast<double>(order));
       const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
       if (states <= 0) break;
       const double worth =
-          std::max(offer * state_worth(from), 0.5 * price_.chance(order) * from.estimate.misfit);
+          std::max(offer * state_worth(from), knob("OCH", 0.9) * price_.chance(order) * from.estimate.misfit);
       ModalModel more = with_more_poles(from, states, converged_ ? worth : 0.0);
       if (more.order() == order) break;
-      Solved trial = refined(solved_from(from, std::move(more)));
+      Solved trial = improved(solved_from(from, std::move(more)));
       trace("grown", trial);
-      if (!converged_ && knob("RESEED", 1)) trial = truncated(std::move(trial), 1.0);
+
       trial = pruned(std::move(trial));
       trace("pruned", trial);
 
       const double progress = advantage(trial, best);
       const double gain = 2.0 * std::log(from.estimate.error() / trial.estimate.error());
       const auto added = static_cast<double>(order_of(trial) - order);
-      const bool on_plateau =
-          is_far_off(trial) && added > 0.0 && gain > 2.0 * price_.chance(order) * added + 0.005;
+      const bool on_plateau = is_far_off(trial) && added > 0.0 && gain > 2.0 * price_.chance(order) * added;
       latest = std::move(trial);
       if (progress > 0.0) best = *std::exchange(latest, std::nullopt);
       if (problem_.table.ranks.any(progress < least && !on_plateau)) break;

@@ -2,13 +2,10 @@
 
 #include "identify/knob.hpp"
 #include "identify/measured/gauss_newton.hpp"
+#include "identify/measured/matrix_free_newton.hpp"
 
 namespace phstudy {
 namespace {
-
-/// Beyond this many parameters the joint Hessian costs more than it saves, and B and C are solved for in
-/// turn.
-constexpr Index most_joint_parameters = 1200;
 
 Enforcement enforcement_for(const ScatteringProblem& problem, double error) {
   Enforcement enforcement;
@@ -20,40 +17,29 @@ Enforcement enforcement_for(const ScatteringProblem& problem, double error) {
   return enforcement;
 }
 
-/// Turns the problem and its solution into those for H^T, in which the old B is solved for.
-void transpose(ScatteringProblem& problem, Solved& solved) {
-  Estimate& estimate = solved.estimate;
-  ModalModel& model = estimate.model;
-  problem.transpose();
-  model.B.swap(model.C);
-  for (Index k = 0; k < model.poles.size(); ++k) {
-    if (model.B.col(k).norm() == 0.0) model.B(0, k) = 1.0;
-    model.B.col(k).normalize();
+std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
+  // Beyond this many parameters, factorising the Hessian costs more than iterating with it.
+  static const Index most_factorised = knob("JOINT", 1000);
+  const ModalModel& model = solved.estimate.model;
+  const bool small = model.order() * model.ports() <= most_factorised || model.ports() <= 2;
+  if (small || solved.fit->problem().weighs_entries()) {
+    return std::make_unique<GaussNewton>(*solved.fit, solved.estimate, level, small);
   }
-  for (Cut& cut : estimate.cuts) {
-    cut.u.swap(cut.v);
-    cut.u = cut.u.conjugate();
-    cut.v = cut.v.conjugate();
-  }
-  const double error = estimate.error();
-  solved.fit.reset();
-  estimate.residual = {};
-  solved = solve_linear(problem, std::move(model), std::move(estimate.cuts), error, Gain::limited);
+  return std::make_unique<MatrixFreeNewton>(*solved.fit, solved.estimate);
 }
 
 /// Takes one step that lowers the cost, adapting `damping`, which is relative to the cost. Returns the share
 /// gained.
-double take_step(const ScatteringProblem& problem, Solved& solved, bool with_directions, const Effort& effort,
-                 double& damping) {
+double take_step(const ScatteringProblem& problem, Solved& solved, const Effort& effort, double& damping) {
   Estimate& current = solved.estimate;
   const Enforcement enforcement = enforcement_for(problem, current.error());
   const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
   const double cost = current.cost(ridge);
-  const GaussNewton local_model(*solved.fit, current, enforcement.scan.level, with_directions);
+  const std::unique_ptr<LocalModel> local_model = local_model_of(solved, enforcement.scan.level);
   count("gn");
   const Communicator& ranks = problem.table.ranks;
   for (double growth = 3.0; damping < 1e4; damping *= growth, growth *= 2.0) {
-    std::optional<GaussNewton::Step> step = local_model.step(damping * cost);
+    std::optional<LocalModel::Step> step = local_model->step(damping * cost);
     count("trial");
     if (!step) continue;
     if (ranks.any(step->predicted_gain < 0.1 * effort.tolerance * cost)) return 0.0;
@@ -82,26 +68,18 @@ Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vec
   return {std::move(*estimate), std::move(fit)};
 }
 
-bool refine(ScatteringProblem& problem, Solved& solved, const Effort& effort) {
+bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effort) {
   const Index order = solved.estimate.model.order();
   if (order == 0) return true;
-  const bool joint = order * problem.ports() <= most_joint_parameters || problem.ports() == 1;
   static const double start = knob("DAMP", 0.03);
   double damping = start;
   for (int iteration = 0; iteration < effort.iterations; ++iteration) {
     if (solved.estimate.error() <= effort.good_enough) return true;
-    double gained = take_step(problem, solved, joint, effort, damping);
-    if (!joint) {
-      const double before = solved.estimate.misfit;
-      transpose(problem, solved);
-      transpose(problem, solved);
-      gained += 1.0 - solved.estimate.misfit / before;
-      damping = std::min(damping, start);
-    }
+    const double gained = take_step(problem, solved, effort, damping);
     if (knob("TRACE", 0) > 1)
-      printf("      it %d err %.4e gained %.3g damp %.2g cuts %zu gain %.5f\n", iteration,
+      printf("      it %d err %.4e gained %.3g damp %.2g cuts %zu gain %.5f cg %g t %.1f\n", iteration,
              solved.estimate.error(), gained, damping, solved.estimate.cuts.size(),
-             solved.estimate.largest_gain);
+             solved.estimate.largest_gain, counters["cg"], clock() * 1e-6);
     if (gained < effort.tolerance) return true;
   }
   return false;

@@ -30,6 +30,6 @@ struct Effort {
 
 /// Collective: Levenberg-Marquardt on the poles and directions. Every trial is made passive before it is
 /// judged. False if it ran out of iterations.
-bool refine(ScatteringProblem& problem, Solved& solved, const Effort& effort);
+bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effort);
 
 }  // namespace phstudy

@@ -31,13 +31,20 @@ void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSe
   estimate.residual = {};
   ModalModel& model = estimate.model;
   if (problem.feedthrough) model.D = *problem.feedthrough;
-  if (problem.dc_value)
+  if (problem.dc_value) {
     model.D += *problem.dc_value - sample_at(evaluate(model, Vector::Zero(1)), 0, model.ports()).real();
-  if (problem.feedthrough || problem.dc_value)
-    estimate.largest_gain = find_violations(problem.table.ranks, model, scan).largest_gain;
-  const double shrink = std::min(1.0, scan.level / estimate.largest_gain);
-  model.C *= shrink;
-  model.D *= shrink;
+  }
+  const bool moved = problem.feedthrough || problem.dc_value;
+  const double gain =
+      moved ? find_violations(problem.table.ranks, model, scan).largest_gain : estimate.largest_gain;
+  if (gain <= scan.level) return;
+  // The gain of t H + (1 - t) anchor is at most t gain + (1 - t) anchor_gain. An anchor too near the level
+  // would take the model's accuracy with it, and is then given up.
+  const double toward_anchor = (scan.level - problem.anchor_gain) / (gain - problem.anchor_gain);
+  const bool anchored = 1.0 - toward_anchor <= 0.5 * estimate.error() / problem.typical_weight;
+  const double t = anchored ? toward_anchor : scan.level / gain;
+  model.C *= t;
+  model.D = t * model.D + (anchored ? 1.0 - t : 0.0) * problem.anchor;
 }
 
 }  // namespace

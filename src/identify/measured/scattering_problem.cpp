@@ -31,16 +31,39 @@ void ScatteringProblem::leave_out(const Indices& samples) {
   energy = table.ranks.sum(weighted_squares(table.values, fit_weights).sum());
 }
 
-void ScatteringProblem::transpose() {
-  transpose_entries(table.values, ports());
-  transpose_entries(error_weights, ports());
-  transpose_entries(fit_weights, ports());
-  if (feedthrough) feedthrough->transposeInPlace();
-  if (dc_value) dc_value->transposeInPlace();
+ScatteringProblem ScatteringProblem::thinned(Index count) const {
+  const Indices kept = evenly_spread(count, table.samples());
+  // The kept samples are dealt out afresh, since a regular stride could leave them all on one rank.
+  ComplexMatrix values = ComplexMatrix::Zero(std::ssize(kept), table.values.cols());
+  Matrix weights = Matrix::Zero(values.rows(), error_weights.cols());
+  for (Index k = 0; k < values.rows(); ++k) {
+    const std::optional<Index> row = table.row_of(kept[k]);
+    if (!row) continue;
+    values.row(k) = table.values.row(*row);
+    weights.row(k) = error_weights.row(*row);
+  }
+  table.ranks.sum_in_place(doubles_of(values));
+  table.ranks.sum_in_place(doubles_of(weights));
+  const Indices held = dealt_to(table.ranks, values.rows());
+  ScatteringProblem thin{context,
+                         {table.ranks, ports(), table.omega(kept), held, values(held, Eigen::all)},
+                         reference,
+                         weights(held, Eigen::all),
+                         {},
+                         {},
+                         typical_weight,
+                         spread,
+                         0.0,
+                         feedthrough,
+                         dc_value,
+                         anchor,
+                         anchor_gain};
+  thin.leave_out({});
+  return thin;
 }
 
 ScatteringProblem scattering_problem(CaseContext& context, const BandData& data) {
-  ScatteringProblem problem{context, data.table, data.z0, data.weights, {}, {}, 1.0, 0.0, {}, {}};
+  ScatteringProblem problem{context, data.table, data.z0, data.weights, {}, {}, 1.0, 0.0, 0.0, {}, {}};
   SampleTable& table = problem.table;
   const Index m = table.ports;
   if (data.parameter != Parameter::S) {
@@ -60,19 +83,35 @@ ScatteringProblem scattering_problem(CaseContext& context, const BandData& data)
   }
   const auto count = static_cast<double>(table.samples() * problem.error_weights.cols());
   problem.typical_weight = std::sqrt(table.ranks.sum(problem.error_weights.sum()) / count);
+  Vector mean = table.values.real().colwise().sum() / static_cast<double>(table.samples());
+  table.ranks.sum_in_place(doubles_of(mean));
+  double squares = 0.0;
+  for (Index entry = 0; entry < m * m; ++entry) {
+    squares += (table.values.col(entry).array() - mean[entry])
+                   .abs2()
+                   .matrix()
+                   .dot(problem.error_weights.col(problem.weighs_entries() ? entry : 0));
+  }
+  problem.spread = std::sqrt(table.ranks.sum(squares) / static_cast<double>(table.samples() * m * m));
   if (data.feedthrough) {
     const Matrix D = convert(*data.feedthrough, data.parameter, Parameter::S, problem.reference).real();
     if (D.allFinite()) problem.feedthrough = strictly_passive(D);
   }
   if (context.settings().exact_dc && table.omega[0] == 0.0) {
     Matrix dc = Matrix::Zero(m, m);
-    if (!table.held.empty() && table.held[0] == 0) {
+    if (table.row_of(0)) {
       dc = strictly_passive(sample_at(table.values, 0, m).real());
       table.values.row(0) = dc.reshaped().transpose();
     }
     table.ranks.sum_in_place(doubles_of(dc));
     problem.dc_value = dc;
   }
+  // A feedthrough at the edge of passivity has to give way to the margin.
+  const bool keeps_feedthrough =
+      problem.feedthrough && largest_singular_value(ComplexMatrix(*problem.feedthrough)) < 0.999;
+  problem.anchor =
+      problem.dc_value.value_or(keeps_feedthrough ? *problem.feedthrough : Matrix(Matrix::Zero(m, m)));
+  problem.anchor_gain = largest_singular_value(ComplexMatrix(problem.anchor));
   problem.leave_out({});
   return problem;
 }

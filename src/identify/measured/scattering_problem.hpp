@@ -19,11 +19,16 @@ struct ScatteringProblem {
   Vector emphasis;
   /// The RMS of the weights' square roots: an error e in S costs about e times this.
   double typical_weight = 1.0;
+  /// The weighted RMS distance of the data from its mean: about the error of a model without states.
+  double spread = 0.0;
   /// The weighted sum of the data's squares.
   double energy = 0.0;
   std::optional<Matrix> feedthrough;
   /// The value to match at DC, when that is asked for.
   std::optional<Matrix> dc_value;
+  /// The constant that a model with too much gain shrinks toward: a value that it must keep, or else zero.
+  Matrix anchor = {};
+  double anchor_gain = 0.0;
 
   [[nodiscard]] const Grid& grid() const { return context.grid(); }
   [[nodiscard]] Index ports() const { return table.ports; }
@@ -31,20 +36,11 @@ struct ScatteringProblem {
 
   /// Collective: leaves these samples out of the fit, and takes all others in.
   void leave_out(const Indices& samples);
-  /// Turns the problem for H into that for H^T.
-  void transpose();
+  /// Collective: the same problem on `count` evenly spread samples, none left out.
+  [[nodiscard]] ScatteringProblem thinned(Index count) const;
 };
 
 /// Collective.
 ScatteringProblem scattering_problem(CaseContext& context, const BandData& data);
-
-/// Exchanges the columns of entries (i, j) and (j, i).
-template <typename Rows>
-void transpose_entries(Rows& rows, Index ports) {
-  if (rows.cols() == 1) return;
-  for (Index j = 0; j < ports; ++j) {
-    for (Index i = 0; i < j; ++i) rows.col(i + ports * j).swap(rows.col(j + ports * i));
-  }
-}
 
 }  // namespace phstudy

@@ -1,0 +1,93 @@
+#include "identify/measured/loewner_start.hpp"
+
+#include "identify/knob.hpp"
+#include "identify/measured/loewner_poles.hpp"
+
+namespace phstudy {
+namespace {
+
+class StartSearch {
+ public:
+  StartSearch(const ScatteringProblem& problem, Index max_order, const OrderPrice& price)
+      : problem_(problem),
+        price_(price),
+        max_order_(max_order),
+        start_{solve_linear(problem, modal_model({}, Matrix::Zero(problem.ports(), problem.ports())), {}, 0.0,
+                            Gain::free),
+               {}} {}
+
+  LoewnerStart run() {
+    if (!try_whole_band()) try_windows();
+    return std::move(start_);
+  }
+
+ private:
+  [[nodiscard]] double error() const { return start_.solved.estimate.error(); }
+
+  /// Keeps `model` if it is the best so far. Returns whether a higher order is worth trying.
+  bool offer(ModalModel model) {
+    const Communicator& ranks = problem_.table.ranks;
+    Solved trial = solve_linear(problem_, std::move(model), {}, 0.1 * error(), Gain::free);
+    const double before = error(), after = trial.estimate.error();
+    const bool only_noise =
+        white_share(folded_residual(problem_.table, trial.estimate.residual, problem_.error_weights)) > 0.6;
+    if (knob("TRACE", 0) > 0)
+      printf("  loewner order %ld err %.4e noise %d t %.2f\n", trial.estimate.model.order(), after,
+             only_noise, clock() * 1e-6);
+    if (ranks.any(price_.score(trial.estimate) < price_.score(start_.solved.estimate)))
+      start_.solved = std::move(trial);
+    // Refinement takes over from a rough fit, unless the error is falling fast, as it does near the true
+    // order.
+    static const double rough = knob("LROUGH", 0.05), fall = knob("LFALL", 0.2);
+    const bool settled = (after < rough * problem_.spread && after > fall * before) ||
+                         (before < 0.5 * problem_.spread && after > 0.8 * before);
+    return ranks.any(!settled && !(only_noise && after < 2.0 * before) && after > price_.good_enough());
+  }
+
+  /// Whether one pencil of the whole band was enough.
+  bool try_whole_band() {
+    static const double ratio = knob("LRATIO", 1.7), largest = knob("LMAX", 100), step = knob("LSTEP", 1.5);
+    const Index m = problem_.ports();
+    std::optional<LoewnerPencil> pencil;
+    Index size = 0;
+    for (Index wanted = 2 * m + 2;; wanted = static_cast<Index>(step * static_cast<double>(wanted))) {
+      if (static_cast<double>(size) < ratio * static_cast<double>(wanted)) {
+        size = static_cast<Index>(ratio * step * static_cast<double>(wanted));
+        pencil.emplace(problem_.grid(), problem_.table,
+                       sampling_of_size(problem_, {0, problem_.table.samples()}, size));
+        start_.singular_values = pencil->singular_values();
+      }
+      const Index usable = std::min({pencil->rank(1e-9), pencil->singular_values().size() - m, max_order_});
+      const Index order = std::clamp<Index>(usable, 0, wanted);
+      if (!offer(stable_modes(*pencil, order)) || order < wanted) return true;
+      if (order >= largest) return error() < 0.25 * problem_.spread;
+    }
+  }
+
+  void try_windows() {
+    static const double base = knob("WBASE", 80), per_port = knob("WPORT", 7);
+    const Index m = problem_.ports(), order_each = std::max(base, per_port * m);
+    for (Index windows = 2;
+         windows * order_each <= problem_.table.samples() * m && 4 * windows <= problem_.table.samples();
+         windows *= 2) {
+      problem_.context.check_interrupt();
+      ModalModel model = windowed_modes(problem_, windows, order_each);
+      if (model.order() > 2 * max_order_) break;
+      if (!offer(std::move(model)) || error() < 0.25 * problem_.spread) break;
+    }
+  }
+
+  const ScatteringProblem& problem_;
+  const OrderPrice& price_;
+  Index max_order_;
+  LoewnerStart start_;
+};
+
+}  // namespace
+
+LoewnerStart loewner_start(const ScatteringProblem& problem, Index max_order, const OrderPrice& price) {
+  const CaseContext::Stage stage(problem.context, &StageSeconds::loewner);
+  return StartSearch(problem, max_order, price).run();
+}
+
+}  // namespace phstudy

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "identify/measured/order_price.hpp"
+#include "identify/measured/refinement.hpp"
+
+namespace phstudy {
+
+struct LoewnerStart {
+  Solved solved;
+  /// Of the scattering data's Loewner matrix, with its decades balanced.
+  Vector singular_values;
+};
+
+/// Collective: poles and directions from Loewner pencils of evenly spread samples, the unstable ones
+/// reflected, at the order with the best score. It may exceed `max_order`, for pruning to bring down.
+LoewnerStart loewner_start(const ScatteringProblem& problem, Index max_order, const OrderPrice& price);
+
+}  // namespace phstudy
