@@ -6,7 +6,7 @@ include(GNUInstallDirs)
 # On a cluster, the installed program must find the libraries of the modules that it was built with.
 set_target_properties(phstudy PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS phstudy)
-install(DIRECTORY configs slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/phstudy USE_SOURCE_PERMISSIONS OPTIONAL
+install(DIRECTORY configs slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/phstudy USE_SOURCE_PERMISSIONS
         PATTERN results EXCLUDE)
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
