@@ -30,7 +30,7 @@ std::vector<Task> Backlog::take(int group_size, const Tally& done) {
   const double slowness = (done.measured_seconds + 0.1) / (done.estimated_seconds + 0.001);
   std::vector<Task> tasks;
   for (const QueuedCase& queued : queue_.take(group_size, slowness)) {
-    const DeviceListing& device = plan_.device(queued.index);
+    const DeviceListing device = plan_.device(queued.index);
     Task& task = tasks.emplace_back();
     task.file = plan_.file(queued.index);
     task.entry = device.entry;

@@ -35,19 +35,21 @@ void check_band_devices(const StudyBand& band, const std::vector<DeviceListing>&
 }  // namespace
 
 Plan::Plan(const Study& study, Survey survey, Shard shard)
-    : study_(study), devices_(std::move(survey.devices)), spooled_(std::move(survey.spooled)) {
+    : study_(study), spooled_(std::move(survey.spooled)) {
+  const std::vector<DeviceListing>& devices = survey.devices;
   const std::string place = study.file.empty() ? "" : study.file.string() + ": ";
-  if (devices_.empty() && !survey.partial) throw std::runtime_error(place + "the inputs hold no device");
-  for (DeviceListing& device : devices_) {
-    const std::filesystem::path file = std::move(device.file);
-    if (files_.empty() || files_.back() != file.native()) files_.push_back(file.native());
+  if (devices.empty() && !survey.partial) throw std::runtime_error(place + "the inputs hold no device");
+  devices_.reserve(devices.size());
+  for (const DeviceListing& device : devices) {
+    if (files_.empty() || files_.back() != device.file.native()) files_.push_back(device.file.native());
     file_of_device_.push_back(files_.size() - 1);
+    devices_.emplace_back(encode(device)).shrink_to_fit();
   }
   double count = 0.0;
   for (const StudyBand& band : study.bands) {
-    if (!survey.partial) check_band_devices(band, devices_);
+    if (!survey.partial) check_band_devices(band, devices);
     const auto applies = [&](const DeviceListing& device) { return band_applies(band, device); };
-    count += band.fit.size() * static_cast<double>(std::ranges::count_if(devices_, applies));
+    count += band.fit.size() * static_cast<double>(std::ranges::count_if(devices, applies));
   }
   if (count > static_cast<double>(limits::cases)) {
     throw std::runtime_error(
@@ -64,9 +66,9 @@ Plan::Plan(const Study& study, Survey survey, Shard shard)
     }
   }
   std::size_t number = 0;
-  for (std::uint32_t device = 0; device < devices_.size(); ++device) {
+  for (std::uint32_t device = 0; device < devices.size(); ++device) {
     for (std::uint32_t band = 0; band < study.bands.size(); ++band) {
-      if (!band_applies(study.bands[band], devices_[device])) continue;
+      if (!band_applies(study.bands[band], devices[device])) continue;
       for (std::uint32_t variant = 0; variant < variants_[band].size(); ++variant) {
         if (survey.partial || number++ % shard.count == shard.index)
           cases_.push_back({device, band, variant});
@@ -75,11 +77,16 @@ Plan::Plan(const Study& study, Survey survey, Shard shard)
   }
 }
 
+DeviceListing Plan::device(std::size_t index) const {
+  return decode<DeviceListing>(devices_[at(index).device]);
+}
+
 const Variant& Plan::variant(std::size_t index) const { return variants_[at(index).band][at(index).variant]; }
 
 Fingerprint Plan::fingerprint(std::size_t index) const {
+  const DeviceListing listing = device(index);
   return {settings_checksums_[at(index).band][at(index).variant],
-          checksum_of(device(index).fingerprint, device(index).error)};
+          checksum_of(listing.fingerprint, listing.error)};
 }
 
 std::uint64_t Plan::crash_key(std::size_t index) const {
@@ -87,15 +94,16 @@ std::uint64_t Plan::crash_key(std::size_t index) const {
 }
 
 void Plan::label(std::size_t index, CaseSummary& summary) const {
-  summary.device = device(index).name;
+  DeviceListing listing = device(index);
+  summary.device = std::move(listing.name);
   summary.band = study_.bands[at(index).band].band.name;
   summary.id = fmt::format("{}@{}{}", hdf5::escape_name(summary.device), summary.band, variant(index).label);
-  summary.parameters = device(index).parameters;
+  summary.parameters = std::move(listing.parameters);
   summary.swept = variant(index).swept;
 }
 
 Index Plan::likely_samples(std::size_t index) const {
-  const DeviceListing& listing = device(index);
+  const DeviceListing listing = device(index);
   const Band& band = study_.bands[at(index).band].band;
   if (!listing.error.empty()) return 0;
   const double low = std::max(band.from_hz, listing.lowest_hz),

@@ -25,7 +25,7 @@ class Plan {
   [[nodiscard]] std::size_t device_count() const { return devices_.size(); }
   [[nodiscard]] const Case& at(std::size_t index) const { return cases_[index]; }
   /// Without its `file`, which is kept once for all the devices in it.
-  [[nodiscard]] const DeviceListing& device(std::size_t index) const { return devices_[at(index).device]; }
+  [[nodiscard]] DeviceListing device(std::size_t index) const;
   [[nodiscard]] const std::string& file(std::size_t index) const {
     return files_[file_of_device_[at(index).device]];
   }
@@ -44,7 +44,8 @@ class Plan {
   [[nodiscard]] const Variant& variant(std::size_t index) const;
 
   const Study& study_;
-  std::vector<DeviceListing> devices_;
+  /// Encoded listings, which take a third of the memory.
+  std::vector<std::string> devices_;
   std::vector<SpoolPlace> spooled_;
   std::vector<std::string> files_;
   std::vector<std::size_t> file_of_device_;

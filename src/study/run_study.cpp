@@ -1,6 +1,7 @@
 #include "study/run_study.hpp"
 
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <algorithm>
 #include <cstring>
@@ -132,6 +133,10 @@ void StudyRun::plan() {
     if (study_.file.empty() && !options_.force && !options_.shard) check_shared_devices(*plan_);
     choose_pending({world_.size(), memory, study_.ranks_per_case});
   });
+#ifdef __GLIBC__
+  // What the survey freed would otherwise stay resident.
+  malloc_trim(0);
+#endif
 }
 
 void StudyRun::choose_pending(const Capacity& capacity) {

@@ -40,9 +40,7 @@ struct FoundDevice {
 
 template <typename Codec>
 void transfer(Codec& codec, FoundDevice& x) {
-  DeviceListing& d = x.listing;
-  codec(x.file, x.spooled, d.entry, d.name, d.error, d.ports, d.samples, d.lowest_hz, d.highest_hz,
-        d.fingerprint, d.parameters, d.warnings);
+  codec(x.file, x.spooled, x.listing);
 }
 
 std::size_t device_count(const FileShare& share) {
@@ -105,11 +103,9 @@ void read_share(const FileShare& share, const InputOptions& options, SurveyAids 
   if (aids.marker != nullptr) aids.marker->begin(share.crash_key);
   std::vector<DeviceListing> listings = list_devices(share.path, options, share.part, share.parts, spool);
   if (aids.marker != nullptr) aids.marker->end();
-  if (found.empty()) found.reserve(listings.size());
   auto place = places.begin();
   for (DeviceListing& listing : listings) {
     const SpoolPlace spooled = listing.error.empty() ? *place++ : SpoolPlace{};
-    listing.file = std::filesystem::path();
     found.push_back({share.file, std::move(listing), spooled});
   }
 }
@@ -171,23 +167,35 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
   });
   const std::string order = scatter_bytes(world, std::move(orders));
 
-  std::vector<FoundDevice> found;
+  // A rank reads its share in slices and packs each, since listings take five times the memory of their
+  // bytes.
+  constexpr std::size_t slice_count = 16;
   std::string report;
+  double device_total = 0.0;
   together(world, [&] {
-    for (const FileShare& share : decode<std::vector<FileShare>>(order)) {
-      if (stop_signal() != 0) break;
-      read_share(share, study.input_options, aids, found);
+    std::vector<std::string> slices;
+    for (const auto& slice : deal(decode<std::vector<FileShare>>(order), slice_count, aids.marker)) {
+      std::vector<FoundDevice> found;
+      for (const FileShare& share : slice) {
+        if (stop_signal() == 0) read_share(share, study.input_options, aids, found);
+      }
+      device_total += static_cast<double>(found.size());
+      slices.push_back(encode(found));
     }
     if (aids.spool != nullptr) aids.spool->close();
-    if (!world.is_root()) report = encode(std::exchange(found, {}));
+    report = encode(slices);
   });
+  device_total = world.sum(device_total);
   std::vector<std::string> reports = gather_bytes(world, std::move(report));
   if (world.any(stop_signal() != 0)) return survey;
 
   on_root(world, [&] {
-    for (std::size_t rank = 1; rank < reports.size(); ++rank) {
-      std::ranges::move(decode<std::vector<FoundDevice>>(std::exchange(reports[rank], {})),
-                        std::back_inserter(found));
+    std::vector<FoundDevice> found;
+    found.reserve(static_cast<std::size_t>(device_total));
+    for (std::string& bytes : reports) {
+      for (const std::string& slice : decode<std::vector<std::string>>(std::exchange(bytes, {}))) {
+        std::ranges::move(decode<std::vector<FoundDevice>>(slice), std::back_inserter(found));
+      }
     }
     std::ranges::sort(found, {},
                       [](const FoundDevice& device) { return std::tie(device.file, device.listing.entry); });

@@ -18,6 +18,13 @@ struct Shard {
   std::size_t count = 1;
 };
 
+/// All but the file, which many devices share.
+template <typename Codec>
+void transfer(Codec& codec, DeviceListing& x) {
+  codec(x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint, x.parameters,
+        x.warnings);
+}
+
 struct Survey {
   /// In the order of the inputs.
   std::vector<DeviceListing> devices;
