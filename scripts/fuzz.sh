@@ -25,7 +25,7 @@ for reader in "${readers[@]}"; do
   mkdir -p "$work/corpus" "$work/findings"
   if PHSTUDY_READER=$reader OPENBLAS_NUM_THREADS=1 UBSAN_OPTIONS=print_stacktrace=1 \
     "$build/sanitize/bin/fuzz_readers" "$work/corpus" "$root/tests/fuzz/corpus/$reader" \
-    -max_total_time="$seconds" -max_len=2048 -timeout=10 -malloc_limit_mb=256 \
+    -max_total_time="$seconds" -max_len=2048 -len_control=0 -timeout=10 -malloc_limit_mb=256 \
     -artifact_prefix="$work/findings/" >"$work/log" 2>&1; then
     echo "$reader: $(tail -n 1 "$work/log"), nothing found"
   else

@@ -59,8 +59,9 @@ std::vector<std::string> mended_headers(const CsvRow& row, char separator) {
   return headers;
 }
 
+/// Looks only so far ahead, since every comment may itself be tried as the header.
 bool next_content(CsvReader& reader, CsvRow& row) {
-  while (reader.next(row)) {
+  for (int comments = 0; comments < 100 && reader.next(row); ++comments) {
     if (!row.is_comment()) return true;
   }
   return false;

@@ -57,7 +57,8 @@ void tell_apart(const std::vector<DeviceListing*>& group) {
       name += "_" + printable(extension.substr(1));
     }
     for (std::size_t at = 0; (at = name.find("..", at)) != std::string::npos;) name[at] = '_';
-    group[k]->name = std::move(name);
+    // One that would be too long keeps its own name, and gets a number.
+    if (name.size() <= limits::name_bytes) group[k]->name = std::move(name);
   }
 }
 
