@@ -76,8 +76,8 @@ std::string unused_memory_name() {
 
 constexpr std::size_t memory_increment = std::size_t{1} << 16;
 
-/// A file whose closing fails stays half open in the library, which later crashes on it. Its last writes are
-/// therefore sent to memory, where they succeed.
+/// A file whose closing fails stays half open in the library, and is never freed. After a failed flush, the
+/// last writes are therefore sent to memory, where on a full disk they mostly succeed.
 void divert_writes(hid_t file) {
   void* descriptor = nullptr;
   if (H5Fget_vfd_handle(file, H5P_DEFAULT, &descriptor) < 0) return;

@@ -113,7 +113,8 @@ void keep_left_of_axis(Matrix& T, double slowest) {
 }
 
 /// Makes the Gramian of one pole or pair the identity, so that A + A^T = -B B^T, and returns the L of x = L
-/// z.
+/// z. A pair that is really a double pole, with only one state within reach of the inputs, is reduced to that
+/// state.
 Matrix make_input_normal(Matrix& A, Matrix& B) {
   const double size = B.stableNorm();
   B /= size;
@@ -123,30 +124,39 @@ Matrix make_input_normal(Matrix& A, Matrix& B) {
     return Matrix::Constant(1, 1, size / root);
   }
   // The Gramian is F F^T for F = [sqrt(det A) B, (A - tr A) B] / sqrt(-2 tr A det A), and L its Cholesky
-  // factor.
-  const double trace = A.trace(), modulus = std::abs(block_pole_at(A, 0));
-  Matrix shifted = A / modulus;
-  shifted.diagonal().array() -= trace / modulus;
+  // factor with the larger row of F first.
+  Matrix shifted = A;
+  shifted.diagonal().array() -= A.trace();
   Matrix F(2, 2 * B.cols());
-  F << B, product(shifted, Op::plain, B);
-  F /= std::sqrt(-2.0 * trace);
-  Eigen::Matrix2d L = Eigen::Matrix2d::Zero(), inverse = L;
-  L(0, 0) = F.row(0).norm();
-  L(1, 0) = F.row(1).dot(F.row(0)) / L(0, 0);
-  L(1, 1) = (F.row(1) - L(1, 0) / L(0, 0) * F.row(0)).norm();
-  inverse << 1.0 / L(0, 0), 0.0, -L(1, 0) / (L(0, 0) * L(1, 1)), 1.0 / L(1, 1);
+  F << B, product(shifted, Op::plain, B) / std::abs(block_pole_at(A, 0));
+  F /= std::sqrt(-2.0 * A.trace());
+  const Index lead = F.row(0).norm() >= F.row(1).norm() ? 0 : 1, other = 1 - lead;
+  Matrix L = Matrix::Zero(2, 2), normal_B(2, B.cols());
+  L(lead, 0) = F.row(lead).norm();
+  L(other, 0) = F.row(other).dot(F.row(lead)) / L(lead, 0);
+  L(other, 1) = (F.row(other) - L(other, 0) / L(lead, 0) * F.row(lead)).norm();
+  normal_B.row(0) = B.row(lead) / L(lead, 0);
+  if (L(other, 1) <= 1e-13 * L(lead, 0)) {
+    B = normal_B.topRows(1);
+    A = Matrix::Constant(1, 1, -0.5 * B.squaredNorm());
+    return size * L.leftCols(1);
+  }
+  normal_B.row(1) = (B.row(other) - L(other, 0) * normal_B.row(0)) / L(other, 1);
 
-  Eigen::Matrix2d normal = inverse * Eigen::Matrix2d(A) * L, rotation;
+  // Built from B and not as L^-1 A L, it is input-normal to rounding however ill-conditioned L is.
+  const double upper = A(lead, other) * L(other, 1) / L(lead, 0);
+  A << -0.5 * normal_B.row(0).squaredNorm(), upper, -normal_B.row(0).dot(normal_B.row(1)) - upper,
+      -0.5 * normal_B.row(1).squaredNorm();
+  const double damping = 0.5 * A.trace();
   std::array<double, 4> eigenvalues{};
   double cosine = 1.0, sine = 0.0;
-  fortran::dlanv2_(normal(0, 0), normal(0, 1), normal(1, 0), normal(1, 1), eigenvalues[0], eigenvalues[1],
-                   eigenvalues[2], eigenvalues[3], cosine, sine);
-  rotation << cosine, -sine, sine, cosine;
-  // The pair's damping is known exactly, and may be far below the rounding of the products.
-  if (normal(1, 0) != 0.0) normal.diagonal().setConstant(0.5 * trace);
-  A = normal;
-  B = product(Matrix(rotation.transpose() * inverse), Op::plain, B);
-  return size * L * rotation;
+  fortran::dlanv2_(A(0, 0), A(0, 1), A(1, 0), A(1, 1), eigenvalues[0], eigenvalues[1], eigenvalues[2],
+                   eigenvalues[3], cosine, sine);
+  // The damping may be far below the rounding of the rotation.
+  if (A(1, 0) != 0.0) A.diagonal().setConstant(damping);
+  const Matrix rotation{{cosine, -sine}, {sine, cosine}};
+  B = product(rotation, Op::transposed, normal_B);
+  return size * product(L, Op::plain, rotation);
 }
 
 /// Peels the last pole or pair off a triangular block, as Hammarling's method does. With its states

@@ -8,23 +8,30 @@
 #include "io/reading.hpp"
 #include "io/text.hpp"
 
+// Present only under the leak sanitizer.
+extern "C" [[gnu::weak]] void __lsan_disable();
+extern "C" [[gnu::weak]] void __lsan_enable();
+
 namespace phstudy::test {
 namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-/// Makes writes past `bytes` fail, as on a full disk.
+/// Makes writes past `bytes` fail, as on a full disk. HDF5 does not free a file whose closing fails, so what
+/// is allocated meanwhile does not count as leaked.
 class CappedFileSize {
  public:
   explicit CappedFileSize(rlim_t bytes) : handler_(std::signal(SIGXFSZ, SIG_IGN)) {
     getrlimit(RLIMIT_FSIZE, &before_);
     const rlimit capped{bytes, before_.rlim_max};
     setrlimit(RLIMIT_FSIZE, &capped);
+    if (__lsan_disable != nullptr) __lsan_disable();
   }
   CappedFileSize(const CappedFileSize&) = delete;
   CappedFileSize& operator=(const CappedFileSize&) = delete;
   ~CappedFileSize() {
+    if (__lsan_enable != nullptr) __lsan_enable();
     setrlimit(RLIMIT_FSIZE, &before_);
     std::signal(SIGXFSZ, handler_);
   }

@@ -48,6 +48,24 @@ TEST(SparseRealization, KeepsTheResponseOfRepeatedPolesInSmallSections) {
   EXPECT_GT(chained, 0);
 }
 
+TEST(SparseRealization, ChainsDoublePolesThatRoundingHasMadeAPair) {
+  const Vector hertz = Vector::LinSpaced(7, 0.0, 0.6);
+  std::mt19937_64 generator(3);
+  for (double split = 1e-18; split < 1.0; split *= 10.0) {
+    for (const double coupling : {split, 1.0}) {
+      Matrix A = -Matrix::Identity(6, 6);
+      for (const Index k : {0, 2, 4}) A.block(k, k, 2, 2) << -1.0, coupling, -split, -1.0;
+      A(1, 2) = A(3, 4) = 0.5;
+      const Matrix column = gaussian(6, 1, generator);
+      const StateSpace system{A, column * Matrix{{1.0, -3.0}}, gaussian(2, 6, generator), Matrix::Zero(2, 2)};
+      EXPECT_LT(
+          gap(response(state_space(sparse_realization(system, 0.0, 1.0)), hertz), response(system, hertz)),
+          1e-10)
+          << split;
+    }
+  }
+}
+
 TEST(SparseRealization, MovesPolesOffTheAxisAndDropsUnreachableStates) {
   const StateSpace system{Matrix{{1e-17, 1.0, 0.0}, {-1.0, 1e-17, 0.0}, {0.0, 0.0, -2.0}},
                           Matrix{{1.0}, {0.0}, {0.0}}, Matrix{{1.0, 0.0, 1.0}}, Matrix{{0.0}}};
