@@ -100,7 +100,8 @@ def write_results(path, models):
             )
             rows.append(row)
             case = file.create_group(f"cases/c{number}")
-            case.update({**(model or {}), "z0": np.full(m, 50.0), "error": np.c_[HERTZ, 0 * HERTZ]})
+            case.update({**(model or {}), "error": np.c_[HERTZ, 0 * HERTZ]})
+            case.attrs["z0"] = np.full(m, 50.0)
         for column in rows[0]:
             file[f"summary/{column}"] = [row[column] for row in rows]
     return path
