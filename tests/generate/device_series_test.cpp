@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <set>
 
@@ -22,6 +23,18 @@ double number_of(const Device& device, const std::string& parameter) {
 
 double relative_difference(const ComplexMatrix& found, const ComplexMatrix& expected) {
   return (found - expected).norm() / expected.norm();
+}
+
+/// By elimination at each frequency, which unlike a Schur form loses nothing to the states' units.
+ComplexMatrix solved_at(const StateSpace& system, const Vector& hertz) {
+  const ComplexMatrix B = system.B, C = system.C, D = system.D;
+  ComplexMatrix values(D.size(), hertz.size());
+  for (Index k = 0; k < hertz.size(); ++k) {
+    ComplexMatrix shifted = -system.A;
+    shifted.diagonal().array() += Complex(0.0, two_pi * hertz[k]);
+    values.col(k) = ComplexMatrix(C * shifted.partialPivLu().solve(B) + D).reshaped();
+  }
+  return values;
 }
 
 TEST(Families, RlcLadderFollowsKirchhoffsLaws) {
@@ -46,7 +59,7 @@ TEST(Families, RlcLadderFollowsKirchhoffsLaws) {
     system.B(2 * port, port) = 1 / C;
     system.C(port, 2 * port) = 1;
   }
-  EXPECT_LT(relative_difference(device.response.values, response(system, device.response.hertz)), 1e-10);
+  EXPECT_LT(relative_difference(device.response.values, solved_at(system, device.response.hertz)), 1e-10);
   EXPECT_EQ(number_of(device, "true_order"), 9);
 }
 
@@ -60,7 +73,7 @@ TEST(Families, MassChainFollowsNewtonsLaw) {
   system.A << 0, 0, 1, 0, 0, 0, 0, 1, -k, k, -c, 0, k, -2 * k, 0, -c;
   system.B << 0, 0, 0, 0, 0.5, 0, 0, 0.5;
   system.C << 0, 0, 1, 0, 0, 0, 0, 1;
-  EXPECT_LT(relative_difference(device.response.values, response(system, device.response.hertz)), 1e-12);
+  EXPECT_LT(relative_difference(device.response.values, solved_at(system, device.response.hertz)), 1e-12);
 }
 
 TEST(Families, MatchedLosslessLineIsADelay) {
