@@ -68,7 +68,7 @@ GridPhModel most_robust_model(const GridStateSpace& system, double state_unit, c
   double high = system.D.diagonal().cwiseQuotient(port_units).minCoeff();
   if (system.order() > 0) high = std::min(high, -schur(system.A).eigenvalues.real().maxCoeff() / state_unit);
   double low = 1e-12 * high;
-  while (high > (1.0 + 1e-7) * low) {
+  while (high > (1.0 + 1e-6) * low) {
     const double xi = std::sqrt(low * high);
     try {
       best = with_radius(xi);

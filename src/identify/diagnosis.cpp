@@ -164,6 +164,10 @@ class Diagnosis {
           fmt::format("rank_tolerance {:g} cut the order at {}", settings_.rank_tolerance, order));
       return;
     }
+    if (metrics_.weighted_error < 2e-6 && !noisy) {
+      add("precision", "this is about the least error that the passivity margin and double precision allow");
+      return;
+    }
     const double rough = roughness(data_.table);
     const bool fails_between = metrics_.rms_error_holdout > 3.0 * metrics_.rms_error;
     if (uses_most_samples() || fails_between || (rough > 1.0 && !noisy)) {

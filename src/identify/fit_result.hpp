@@ -101,7 +101,8 @@ struct FitResult {
   Status status = Status::failed;
   /// The cause unless the status is ok; then empty, or a remark on the data.
   std::string message;
-  /// The same in keywords, comma-separated: active, discontinuous, non-causal, noisy, sparse, order-limit.
+  /// The same in keywords, comma-separated: active, discontinuous, non-causal, noisy, sparse, order-limit,
+  /// precision, stalled.
   std::string diagnosis;
   /// exact or robust.
   Method method = Method::robust;

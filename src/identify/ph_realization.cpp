@@ -30,14 +30,36 @@ GridPhModel assemble_ph(GridMatrix L_sigma, const Matrix& R, const Matrix& W, co
   return {std::move(L_sigma), std::move(dissipation), -W.transpose() - RtN, P, S, N};
 }
 
+/// Turns the states until only the first m dissipate, the strongest first. A nearly open or short port makes
+/// S huge, and its rounding then stays out of the other states.
+void concentrate_dissipation(PickPencil& pencil) {
+  const Index m = pencil.D.rows(), n = pencil.R.cols();
+  Matrix ports = symmetric_eigen(pencil.D + pencil.D.transpose()).vectors.rowwise().reverse();
+  pencil.L_sigma.grid().ranks().broadcast(doubles_of(ports));
+  for (Index k = 0; k < std::min(m, n - 1); ++k) {
+    Vector normal = product(pencil.R, Op::transposed, ports.col(k));
+    normal.head(k).setZero();
+    if (normal.tail(n - k - 1).norm() == 0.0) continue;
+    normal[k] += std::copysign(normal.norm(), normal[k]);
+    normal.normalize();
+    pencil.L_sigma.add_outer(-2.0, pencil.L_sigma.times(Op::plain, normal), normal);
+    pencil.L_sigma.add_outer(-2.0, normal, pencil.L_sigma.times(Op::transposed, normal));
+    for (Matrix* rows : {&pencil.R, &pencil.W})
+      multiply(-2.0, product(*rows, Op::plain, normal), Op::plain, normal, Op::transposed, 1.0, *rows);
+  }
+  if (n > m) pencil.R.rightCols(n - m).setZero();
+}
+
 GridPhModel normalise(PickPencil pencil) {
   GridMatrix& Gamma = pencil.L;
   if (!cholesky(Gamma)) throw NotPassive("the Pick matrix of its spectral zeros is not positive definite");
   solve_upper(Side::left, Gamma, Op::transposed, pencil.L_sigma);
   solve_upper(Side::right, Gamma, Op::plain, pencil.L_sigma);
-  const Matrix R = solve_upper(Gamma, Op::transposed, pencil.R.transpose()).transpose();
-  const Matrix W = solve_upper(Gamma, Op::transposed, pencil.W.transpose()).transpose();
-  return assemble_ph(std::move(pencil.L_sigma), R, W, pencil.D);
+  pencil.R = solve_upper(Gamma, Op::transposed, pencil.R.transpose()).transpose();
+  pencil.W = solve_upper(Gamma, Op::transposed, pencil.W.transpose()).transpose();
+  Gamma = {};
+  concentrate_dissipation(pencil);
+  return assemble_ph(std::move(pencil.L_sigma), pencil.R, pencil.W, pencil.D);
 }
 
 PhRealization both_forms(const PickPencil& pencil) {

@@ -124,7 +124,9 @@ Svd svd(GridMatrix A) {
   });
   grid.ranks().broadcast(doubles_of(result.values));
   const Matrix inner = result.values.asDiagonal() * result.Vt.times(Op::plain, probe.vector());
-  probe.check(result.U.times(Op::plain, inner), status);
+  // pdgesvd reports size + 1 when the ranks' values differ at all. They do where a rank holds no part of the
+  // vectors, since dbdsqr then takes another algorithm.
+  probe.check(result.U.times(Op::plain, inner), !grid.is_single() && status == size + 1 ? 0 : status);
   return result;
 }
 

@@ -172,7 +172,7 @@ class OrderSearch {
   /// So poles that seem worth several times their price are removed on trial.
   Solved shrunk(Solved best) {
     static const double boldness = knob("BOLD", 9);
-    if (knob("RESEED2", 1)) best = truncated(std::move(best), 0.9);
+    if (knob("RESEED2", 1)) best = truncated(std::move(best), knob("KEPT2", 0.95));
     for (double factor = boldness; factor > 1.5;) {
       const double allowed = std::pow(price_.good_enough(), 2) *
                              static_cast<double>(best.estimate.squares.size() * best.estimate.model.D.size());

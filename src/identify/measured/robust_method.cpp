@@ -20,6 +20,14 @@ double rms_error_at(const BandData& data, const ComplexMatrix& values, const Ind
   return std::sqrt(squares(samples).mean());
 }
 
+/// Near an open or a short, S comes from the difference of two huge terms of Z or Y. Whoever evaluates the
+/// model must still find the error that is reported.
+bool drowns_in_rounding(const Realized& realized, const BandData& data, double error) {
+  if (data.parameter != Parameter::S) return false;
+  const Vector unit = realized.form == Parameter::Z ? Vector(data.z0.cwiseInverse()) : data.z0;
+  return rounding_unit * realized.model.S.diagonal().cwiseProduct(unit).maxCoeff() > 0.01 * error + 5e-10;
+}
+
 /// Cuts the violations down until scaling the model removes the rest at no cost to speak of.
 void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSettings& scan) {
   const CaseContext::Stage stage(problem.context, &StageSeconds::enforcement);
@@ -74,7 +82,8 @@ void identify_robust(CaseContext& context, const BandData& data, Index max_order
     try {
       Realized realized =
           realize(context, {input_normal_form(context.grid(), model), Parameter::S, problem.reference}, data);
-      if (accept({std::move(realized), Method::robust, search.singular_values, expected, holdout,
+      if (!drowns_in_rounding(realized, data, expected) &&
+          accept({std::move(realized), Method::robust, search.singular_values, expected, holdout,
                   before_enforcement}))
         return;
       fault = "rounding in the spectral-zero step spoils its response";
