@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 from studies import computed, is_saved, models, rank_pids, summary, wait_for_plan, wait_until, write_study
@@ -41,6 +42,23 @@ def wait_for_merge(process, parts, leftovers):
     wait_until(lambda: process.poll() is not None or set(parts.glob("*-results.tmp")) - leftovers, nap=5e-4)
 
 
+def is_running(pid):
+    with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    return False
+
+
+def wait_for_end(process, killed_at_start):
+    """The ranks must always end. mpirun 4.1 itself can deadlock in PMIx if one dies inside MPI_Init."""
+    if killed_at_start:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.communicate(timeout=2)
+            return
+        wait_until(lambda: not any(map(is_running, rank_pids(process))))
+        process.kill()
+    process.communicate(timeout=60)
+
+
 def test_fifty_seeded_kills_lose_nothing_and_change_nothing(phstudy, reference, tmp_path):
     study, expected, seconds = reference
     output, parts = tmp_path / "out.h5", tmp_path / "out.h5.parts"
@@ -65,7 +83,7 @@ def test_fifty_seeded_kills_lose_nothing_and_change_nothing(phstudy, reference, 
                 if pids := rank_pids(process) if process.poll() is None else []:
                     with contextlib.suppress(ProcessLookupError):
                         os.kill(pids[victim % len(pids)], signal.SIGKILL)
-                process.communicate(timeout=60)
+                wait_for_end(process, killed_at_start=bool(ranks and pids) and moment == "start")
             finally:
                 phstudy.stop(process)
         assert process.returncode in (0, -signal.SIGKILL, 128 + signal.SIGKILL) or moment == "start"
