@@ -46,6 +46,10 @@ void GridMatrix::place(Index row, Index column, const MatrixView& values) {
 }
 
 void GridMatrix::add_to_diagonal(const Vector& values) {
+  if (grid_->is_single()) {
+    local_.diagonal() += values;
+    return;
+  }
   for (Index j = 0; j < local_.cols(); ++j) {
     const auto [i, end] = held_within(held_rows_, held_columns_[j], 1);
     if (i < end) local_(i, j) += values[held_columns_[j]];
@@ -84,6 +88,7 @@ Matrix GridMatrix::gather_on_root() const {
 }
 
 Vector GridMatrix::diagonal(Index offset) const {
+  if (grid_->is_single() && rows_ > 0) return local_.diagonal(offset);
   Vector values = Vector::Zero(std::max<Index>(0, std::min(rows_, columns_) - std::abs(offset)));
   for (Index j = 0; j < local_.cols(); ++j) {
     const Index row = held_columns_[j] - offset;

@@ -39,8 +39,9 @@ class StartSearch {
     // Refinement takes over from a rough fit, unless the error is falling fast, as it does near the true
     // order.
     static const double rough = knob("LROUGH", 0.05), fall = knob("LFALL", 0.2);
-    const bool settled = (after < rough * problem_.spread && after > fall * before) ||
-                         (before < 0.5 * problem_.spread && after > 0.8 * before);
+    stalls_ = before < 0.5 * problem_.spread && after > 0.8 * before ? stalls_ + 1 : 0;
+    const bool settled =
+        (after < rough * problem_.spread && after > fall * before) || stalls_ >= knob("STALLS", 2);
     return ranks.any(!settled && !(only_noise && after < 2.0 * before) && after > price_.good_enough());
   }
 
@@ -81,6 +82,7 @@ class StartSearch {
   const OrderPrice& price_;
   Index max_order_;
   LoewnerStart start_;
+  int stalls_ = 0;
 };
 
 }  // namespace

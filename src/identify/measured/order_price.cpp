@@ -9,7 +9,7 @@ OrderPrice::OrderPrice(const ScatteringProblem& problem)
       samples_(static_cast<double>(problem.table.samples())),
       has_target_(problem.context.settings().target_error.has_value()) {
   const FitSettings& settings = problem.context.settings();
-  economy_ = has_target_ || settings.order ? 0.0 : knob("ECON", 0.3);
+  economy_ = has_target_ || settings.order ? 0.0 : knob("ECON", 0.5);
   // Enforcement and the refit on all samples may still add a little.
   good_enough_ =
       has_target_ ? 0.95 * *settings.target_error : std::max(1.5e-7, 2e-8 * problem.typical_weight);
@@ -24,7 +24,7 @@ double OrderPrice::chance(Index order) const {
 }
 
 double OrderPrice::next_state(Index order) const {
-  static const double small_model = knob("N0", 30);
+  static const double small_model = knob("N0", 80);
   return std::max(chance(order), economy_ / (static_cast<double>(order) + small_model));
 }
 

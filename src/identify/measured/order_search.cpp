@@ -35,7 +35,7 @@ class OrderSearch {
     result.solved = solved_from(best, result.before_refit);
     best = {};
     static const double tol = knob("FTOL", 1e-2), its = knob("FITS", 8);
-    refine(problem_, result.solved, {static_cast<int>(its), tol, 0.0});
+    refine(problem_, result.solved, {static_cast<int>(its), tol * thrift(result.solved.estimate.model), 0.0});
     trace("final", result.solved);
     return result;
   }
@@ -99,7 +99,9 @@ class OrderSearch {
 
   Solved refined(Solved solved) {
     static const double tol = knob("TOL", 3e-2), its = knob("ITS", 6);
-    converged_ = refine(problem_, solved, {static_cast<int>(its), tol, 0.5 * price_.good_enough()});
+    converged_ =
+        refine(problem_, solved,
+               {static_cast<int>(its), tol * thrift(solved.estimate.model), 0.5 * price_.good_enough()});
     return solved;
   }
 
@@ -122,10 +124,13 @@ class OrderSearch {
         limit);
     if (!model) return solved;
     Solved trial = solve_linear(problem_, std::move(*model), {}, solved.estimate.error(), Gain::free);
-    static const double hope = knob("HOPE", 3);
+    static const double hope = knob("HOPE", 1.5);
     trace("cut", trial);
+    const double shrinkage =
+        static_cast<double>(order_of(solved) + 1) / static_cast<double>(order_of(trial) + 1);
     if (problem_.table.ranks.any(trial.estimate.error() >
-                                 hope * std::max(solved.estimate.error(), price_.good_enough())))
+                                 hope * shrinkage * shrinkage *
+                                     std::max(solved.estimate.error(), price_.good_enough())))
       return solved;
     trial = refined(solved_from(solved, trial.estimate.model));
     trace("trunc", trial);
@@ -148,7 +153,8 @@ class OrderSearch {
       const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
       if (states <= 0) break;
       const double worth =
-          std::max(offer * state_worth(from), knob("OCH", 0.9) * price_.chance(order) * from.estimate.misfit);
+          std::max(offer * state_worth(from), knob("OCH", 0.7) * thrift(from.estimate.model) *
+                                                  price_.chance(order) * from.estimate.misfit);
       ModalModel more = with_more_poles(from, states, converged_ ? worth : 0.0);
       if (more.order() == order) break;
       Solved trial = improved(solved_from(from, std::move(more)));

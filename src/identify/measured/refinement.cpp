@@ -7,11 +7,11 @@
 namespace phstudy {
 namespace {
 
-Enforcement enforcement_for(const ScatteringProblem& problem, double error) {
+Enforcement enforcement_for(const ScatteringProblem& problem, const ModalModel& model, double error) {
   Enforcement enforcement;
   enforcement.scan.level = level_for(problem, error);
   static const double tol = knob("ETOL", 3e-3), rounds = knob("EROUNDS", 8), frac = knob("FRAC", 0.4);
-  enforcement.tolerance = tol;
+  enforcement.tolerance = tol * thrift(model);
   enforcement.max_rounds = rounds;
   enforcement.scan.step_fraction = frac;
   return enforcement;
@@ -32,7 +32,7 @@ std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
 /// gained.
 double take_step(const ScatteringProblem& problem, Solved& solved, const Effort& effort, double& damping) {
   Estimate& current = solved.estimate;
-  const Enforcement enforcement = enforcement_for(problem, current.error());
+  const Enforcement enforcement = enforcement_for(problem, current.model, current.error());
   const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
   const double cost = current.cost(ridge);
   const std::unique_ptr<LocalModel> local_model = local_model_of(solved, enforcement.scan.level);
@@ -58,12 +58,16 @@ double take_step(const ScatteringProblem& problem, Solved& solved, const Effort&
 
 }  // namespace
 
+double thrift(const ModalModel& model) {
+  return std::clamp(static_cast<double>(model.order() * model.ports()) / 300.0, 0.3, 1.3);
+}
+
 Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
                     Gain gain) {
   auto fit = std::make_unique<LinearFit>(problem, model, ridge_for(problem, error));
-  std::optional<Estimate> estimate =
-      settle(*fit, std::move(model), std::move(cuts),
-             gain == Gain::limited ? std::optional(enforcement_for(problem, error)) : std::nullopt);
+  const auto enforcement =
+      gain == Gain::limited ? std::optional(enforcement_for(problem, model, error)) : std::nullopt;
+  std::optional<Estimate> estimate = settle(*fit, std::move(model), std::move(cuts), enforcement);
   if (!estimate) throw NumericalError("the least-squares fit is not finite");
   return {std::move(*estimate), std::move(fit)};
 }

@@ -20,6 +20,9 @@ enum class Gain { free, limited };
 Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
                     Gain gain);
 
+/// A factor on the search's tolerances, from 0.3 to 1.3: a small model is cheap to get right.
+double thrift(const ModalModel& model);
+
 struct Effort {
   int iterations = 10;
   /// Stop at an iteration that lowers the cost by less than this share.
