@@ -65,9 +65,13 @@ def print_stages(bench: Bench) -> None:
     for title, runs in bench.stages:
         total = sum(run.fit_seconds for run in runs)
         shares = [sum(run.summary[column].sum() for run in runs) / total for column in columns]
-        rows.append((title, total, *(f"{100 * share:.0f} %" for share in [*shares, max(0, 1 - sum(shares))])))
+        rate = sum(run.summary["gigaflop"].sum() for run in runs) / total
+        percentages = (f"{100 * share:.0f} %" for share in [*shares, max(0, 1 - sum(shares))])
+        rows.append((title, total, *percentages, rate))
     print("## Share of the fitting time by stage\n")
-    print_table(["work", "s", *(column.removeprefix("seconds_") for column in columns), "other"], rows)
+    print_table(
+        ["work", "s", *(column.removeprefix("seconds_") for column in columns), "other", "GFLOP/s"], rows
+    )
 
 
 def main() -> None:

@@ -26,6 +26,19 @@ std::optional<Jump> jump_after(const ComplexVector& x, const Vector& omega, Inde
   return std::nullopt;
 }
 
+/// Once an entry is known to flip, its square is smooth and gives the turn from sample to sample. That shows
+/// the flips that follow each other too closely to stand out. `known` is a flip with smooth neighbours.
+Indices all_flips(const ComplexVector& x, Index known) {
+  const Eigen::ArrayXcd steps = x.tail(x.size() - 1).array() * x.head(x.size() - 1).array().conjugate();
+  Complex turn = std::polar(1.0, 0.5 * std::arg(steps.square().sum()));
+  if ((steps[known] * std::conj(turn)).real() > 0.0) turn = -turn;
+  Indices flips;
+  for (Index k = 0; k < steps.size(); ++k) {
+    if (std::norm(x[k + 1] + turn * x[k]) < 0.1 * std::norm(x[k])) flips.push_back(k);
+  }
+  return flips;
+}
+
 }  // namespace
 
 Activity measure_activity(const BandData& data) {
@@ -68,11 +81,15 @@ std::vector<Jump> find_jumps(const SampleTable& table) {
       Vector steps = (x.tail(N - 1) - x.head(N - 1)).cwiseAbs2();
       std::nth_element(steps.begin(), steps.begin() + (N - 1) / 3, steps.end());
       const double least = std::max(0.02 * size, std::min(0.5 * size, 8.0 * std::sqrt(steps[(N - 1) / 3])));
+      std::optional<Index> flip;
       for (Index k = 2; k + 3 < N; ++k) {
-        if (const std::optional<Jump> jump = jump_after(x, table.omega, k, least)) {
-          found.try_emplace(k, Jump{k, row, column, jump->flips_sign});
-        }
+        const std::optional<Jump> jump = jump_after(x, table.omega, k, least);
+        if (!jump) continue;
+        found.try_emplace(k, Jump{k, row, column, jump->flips_sign});
+        if (jump->flips_sign) flip = k;
       }
+      for (const Index k : flip ? all_flips(x, *flip) : Indices())
+        found.try_emplace(k, Jump{k, row, column, true});
     }
   }
   std::vector<Jump> jumps;

@@ -23,23 +23,27 @@ struct ResidualShape {
   double noise_share = 0.0;
   /// Whether it forgets itself within a few samples, as noise does, smoothed or not.
   bool is_noise = false;
-  /// Its mean turn, from -1 to 1. Causal terms turn clockwise with frequency, and anticausal ones the other
-  /// way.
-  double turn = 0.0;
 
   explicit ResidualShape(const ComplexMatrix& r) : noise_share(white_share(r)) {
-    const Index N = r.rows();
-    if (N < 8 || r.squaredNorm() == 0.0) return;
-    const double by_chance = 1.0 / std::sqrt(static_cast<double>(N));
+    if (r.rows() < 8 || r.squaredNorm() == 0.0) return;
+    const double by_chance = 1.0 / std::sqrt(static_cast<double>(r.rows()));
     is_noise = noise_share > 0.6 || lag_correlations(r, 4).cwiseAbs().sum() < 0.2 + 2.0 * by_chance;
-    // The longest step over which the residual stays correlated shows its turning above the noise.
-    for (Index lag = 1; lag <= N / 8; lag *= 2) {
-      const Complex correlation = lag_correlations(r, lag).sum();
-      if (std::abs(correlation.imag()) > std::max(std::abs(turn), 3.0 * by_chance)) turn = correlation.imag();
-      if (correlation.real() < 0.5 * (1.0 - noise_share)) break;
-    }
   }
 };
+
+/// The share of the residual's slow part that lies at negative delays. Noise has half there, a causal part
+/// none.
+double leading_share(const ComplexMatrix& residual) {
+  const Index N = residual.rows(), bins = std::min<Index>(N, 512);
+  ComplexMatrix binned = ComplexMatrix::Zero(bins, residual.cols());
+  for (Index k = 0; k < N; ++k) binned.row(k * bins / N) += residual.row(k);
+  // The integral of the delay spectrum over one half, from the correlations that it is the transform of.
+  double share = 0.5;
+  for (Index lag = 1; lag < bins; lag += 2) {
+    share += 2.0 / std::numbers::pi * lag_correlations(binned, lag).sum().imag() / static_cast<double>(lag);
+  }
+  return share;
+}
 
 class Diagnosis {
  public:
@@ -49,14 +53,15 @@ class Diagnosis {
         data_(data),
         settings_(settings),
         activity_(measure_activity(data)),
-        shape_(verified.residual) {
+        residual_(verified.residual),
+        shape_(residual_) {
     metrics_.data_max_gain = activity_.gain.maxCoeff();
     metrics_.passive_error_bound = std::sqrt(activity_.distance.cwiseAbs2().mean());
     metrics_.noise_estimate = std::sqrt(shape_.noise_share) * metrics_.rms_error;
   }
 
   void run(const std::vector<Jump>& jumps) {
-    const bool noisy = shape_.is_noise && !uses_most_samples();
+    const bool noisy = shape_.is_noise && !uses_most_samples() && jumps.empty();
     const double target = settings_.target_error.value_or(noisy ? default_noisy_target : default_target);
     const bool misses = !(metrics_.weighted_error <= target);
     // No target makes a passive model of an amplifier accurate.
@@ -64,10 +69,12 @@ class Diagnosis {
     const bool amplifies =
         gain > 1.0 + (settings_.target_error ? std::clamp(10.0 * target, 0.01, 0.25) : 0.01);
     const bool limits_error = metrics_.passive_error_bound > 0.3 * metrics_.rms_error;
-    if (amplifies || gain > 1.001 || (misses && gain > 1.0 && limits_error)) name_activity();
+    const bool active = gain > 1.001 || (misses && gain > 1.0 && limits_error);
+    if (active && limits_error) name_activity();
     if (!jumps.empty()) name_jumps(jumps);
     const bool explained = (gain > 1.0 && limits_error) || !jumps.empty();
     if (misses) name_other_causes(noisy, explained);
+    if (active && !limits_error) name_activity();
     if (settings_.exact_dc && data_.table.omega[0] > 0.0)
       sentences_.emplace_back("exact_dc has no effect: the band has no sample at 0 Hz");
 
@@ -146,8 +153,7 @@ class Diagnosis {
                                   jump.column + 1, jump.flips_sign ? "jumps by 180 degrees" : "jumps",
                                   frequency(jump.sample), frequency(jump.sample + 1)));
     }
-    if (jumps.size() > most_named)
-      named.push_back(fmt::format("and at least {} more", jumps.size() - most_named));
+    if (jumps.size() > most_named) named.push_back(fmt::format("and {} more", jumps.size() - most_named));
     add("discontinuous", fmt::format("the data is discontinuous: {}", fmt::join(named, ", ")));
   }
 
@@ -168,17 +174,17 @@ class Diagnosis {
       add("precision", "this is about the least error that the passivity margin and double precision allow");
       return;
     }
-    const double rough = roughness(data_.table);
+    const double rough = roughness(data_.table), leading = leading_share(residual_);
     const bool fails_between = metrics_.rms_error_holdout > 3.0 * metrics_.rms_error;
     if (uses_most_samples() || fails_between || (rough > 1.0 && !noisy)) {
       add("sparse", fmt::format("the data is too sparsely sampled: its {} samples change by {:.0f} % of "
                                 "their spread from one to the next",
                                 N, 100.0 * rough));
-    } else if (shape_.turn > 0.15) {
-      add("non-causal",
-          "the data is non-causal: the part that no passive model fits leads its input, as when too much "
-          "delay is de-embedded");
-    } else if (noisy) {
+    } else if (leading > (noisy ? 0.7 : 0.35)) {
+      add("non-causal", fmt::format("the data is non-causal: {:.0f} % of what the model misses comes before "
+                                    "its input, as from too much de-embedding or a calibration's ripple",
+                                    100.0 * leading));
+    } else if (noisy || shape_.noise_share > 0.2) {
       add("noisy",
           fmt::format(
               "the data is too noisy{}: RMS {:.2e} of the error changes at random from sample to sample",
@@ -200,6 +206,7 @@ class Diagnosis {
   const BandData& data_;
   const FitSettings& settings_;
   Activity activity_;
+  const ComplexMatrix& residual_;
   ResidualShape shape_;
   std::vector<std::string> keywords_, sentences_;
 };

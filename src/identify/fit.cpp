@@ -94,6 +94,7 @@ Verified fit_by_method(CaseContext& context, const Case& dealt, const std::vecto
 FitResult fit_case(const FrequencyResponse& device, const FitSettings& settings, const Band& band,
                    const FitContext& caller, const std::function<void()>& release) {
   CaseContext context(settings, caller);
+  const double flops_before = count_flops();
   FitResult result;
   const SampleRange range = band.select(device.hertz);
   const double f_min_hz = range.count > 0 ? device.hertz[range.first] : not_a_number;
@@ -107,6 +108,7 @@ FitResult fit_case(const FrequencyResponse& device, const FitSettings& settings,
     diagnose(verified, dealt->data, jumps, settings);
     dealt.reset();
     result = std::move(verified.result);
+    result.metrics.gigaflop = 1e-9 * caller.ranks.sum(count_flops() - flops_before);
     PhModel model = gather_on_root(std::move(verified.model));
     if (caller.ranks.is_root()) {
       if (settings.realization == Realization::robust)

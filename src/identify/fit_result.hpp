@@ -52,6 +52,8 @@ struct Metrics {
   double passive_error_bound = not_a_number;
   /// The RMS of the sample-to-sample noise, estimated from the residual.
   double noise_estimate = not_a_number;
+  /// The operations in matrix products and factorisations, over all ranks, in units of 1e9.
+  double gigaflop = not_a_number;
 };
 
 inline constexpr auto metric_fields = std::to_array<Field<Metrics>>({
@@ -70,6 +72,7 @@ inline constexpr auto metric_fields = std::to_array<Field<Metrics>>({
     {"data_max_gain", &Metrics::data_max_gain},
     {"passive_error_bound", &Metrics::passive_error_bound},
     {"noise_estimate", &Metrics::noise_estimate},
+    {"gigaflop", &Metrics::gigaflop},
 });
 
 struct StageSeconds {

@@ -109,6 +109,7 @@ Svd svd(GridMatrix A) {
   Svd result{GridMatrix(grid, A.rows(), size), GridMatrix(grid, size, A.columns()), Vector::Zero(size)};
   if (size == 0) return result;
   const ResidualProbe probe(A, "SVD");
+  count_flops(9.0 * static_cast<double>(A.local().size() * size));
   const int m = narrow(A.rows()), n = narrow(A.columns());
   Matrix &U = result.U.local(), &Vt = result.Vt.local();
   std::vector<int> integers(8 * size);
@@ -136,6 +137,7 @@ SchurForm schur(GridMatrix A) {
   const ResidualProbe probe(A, "Schur decomposition");
   SchurForm form{std::move(A), GridMatrix(grid, n, n), {}};
   if (n == 0) return form;
+  count_flops(15.0 * static_cast<double>(form.T.local().size() * n));
   const int status = grid.is_single() ? lapack_schur(form) : scalapack_schur(form);
   const Matrix inner = form.T.times(Op::plain, form.U.times(Op::transposed, probe.vector()));
   probe.check(form.U.times(Op::plain, inner), status);

@@ -8,10 +8,16 @@ namespace phstudy {
 using fortran::leading;
 using fortran::narrow;
 
+double count_flops(double more) {
+  thread_local double total = 0.0;
+  return total += more;
+}
+
 void multiply(double alpha, const MatrixView& A, Op op_A, const MatrixView& B, Op op_B, double beta,
               Eigen::Ref<Matrix> C) {
   if (C.size() == 0) return;
   const Index inner = op_A == Op::plain ? A.cols() : A.rows();
+  count_flops(2.0 * static_cast<double>(C.size() * inner));
   fortran::dgemm_(flag_of(op_A), flag_of(op_B), narrow(C.rows()), narrow(C.cols()), narrow(inner), alpha,
                   A.data(), leading(A), B.data(), leading(B), beta, C.data(), leading(C));
 }
@@ -25,6 +31,7 @@ Matrix product(const MatrixView& A, Op op_A, const MatrixView& B, Op op_B) {
 Matrix upper_gram(const MatrixView& A) {
   Matrix C(A.cols(), A.cols());
   if (C.size() == 0) return C;
+  count_flops(static_cast<double>(C.size() * A.rows()));
   fortran::dsyrk_("U", "T", narrow(A.cols()), narrow(A.rows()), 1.0, A.data(), leading(A), 0.0, C.data(),
                   leading(C));
   return C;
@@ -34,6 +41,7 @@ ComplexMatrix complex_product(const ComplexMatrixView& A, Op op_A, const Complex
   ComplexMatrix C(op_A == Op::plain ? A.rows() : A.cols(), op_B == Op::plain ? B.cols() : B.rows());
   if (C.size() == 0) return C;
   const Index inner = op_A == Op::plain ? A.cols() : A.rows();
+  count_flops(8.0 * static_cast<double>(C.size() * inner));
   fortran::zgemm_(flag_of(op_A), flag_of(op_B), narrow(C.rows()), narrow(C.cols()), narrow(inner), 1.0,
                   A.data(), leading(A), B.data(), leading(B), 0.0, C.data(), leading(C));
   return C;

@@ -10,6 +10,9 @@ enum class Op { plain, transposed };
 
 inline const char* flag_of(Op op) { return op == Op::plain ? "N" : "C"; }
 
+/// Adds to this thread's count of floating-point operations in products and factorisations, and returns it.
+double count_flops(double more = 0.0);
+
 using MatrixView = Eigen::Ref<const Matrix>;
 using ComplexMatrixView = Eigen::Ref<const ComplexMatrix>;
 

@@ -45,6 +45,7 @@ void multiply(double alpha, const GridMatrix& A, Op op_A, const GridMatrix& B, O
   if (C.grid().is_single()) return multiply(alpha, A.local(), op_A, B.local(), op_B, beta, C.local());
   if (C.rows() == 0 || C.columns() == 0) return;
   const Index inner = op_A == Op::plain ? A.columns() : A.rows();
+  count_flops(2.0 * static_cast<double>(C.local().size() * inner));
   fortran::pdgemm_(flag_of(op_A), flag_of(op_B), narrow(C.rows()), narrow(C.columns()), narrow(inner), alpha,
                    A.local().data(), 1, 1, A.descriptor().data(), B.local().data(), 1, 1,
                    B.descriptor().data(), beta, C.local().data(), 1, 1, C.descriptor().data());
@@ -59,6 +60,7 @@ GridMatrix product(const GridMatrix& A, Op op_A, const GridMatrix& B, Op op_B) {
 
 void add_gram(double alpha, const GridMatrix& A, GridMatrix& C) {
   if (A.rows() == 0 || A.columns() == 0) return;
+  count_flops(static_cast<double>(C.local().size() * A.rows()));
   if (C.grid().is_single()) {
     fortran::dsyrk_("U", "T", narrow(C.rows()), narrow(A.rows()), alpha, A.local().data(), leading(A.local()),
                     1.0, C.local().data(), leading(C.local()));
@@ -70,6 +72,7 @@ void add_gram(double alpha, const GridMatrix& A, GridMatrix& C) {
 
 bool cholesky(GridMatrix& A) {
   if (A.rows() == 0) return true;
+  count_flops(static_cast<double>(A.local().size() * A.rows()) / 3.0);
   int info = 0;
   if (A.grid().is_single()) {
     fortran::dpotrf_("U", narrow(A.rows()), A.local().data(), leading(A.local()), info);
@@ -92,6 +95,7 @@ GridMatrix shifted_cholesky(const GridMatrix& A) {
 
 void solve_upper(Side side, const GridMatrix& U, Op op, GridMatrix& B) {
   if (B.rows() == 0 || B.columns() == 0) return;
+  count_flops(static_cast<double>(B.local().size() * U.rows()));
   const char* side_flag = side == Side::left ? "L" : "R";
   if (B.grid().is_single()) {
     fortran::dtrsm_(side_flag, "U", flag_of(op), "N", narrow(B.rows()), narrow(B.columns()), 1.0,

@@ -1,7 +1,5 @@
 #include "identify/measured/estimate.hpp"
 
-#include "identify/knob.hpp"
-
 namespace phstudy {
 namespace {
 
@@ -9,8 +7,7 @@ namespace {
 constexpr double resolvable_error = 1e-8;
 
 void add_cuts(const Communicator& ranks, Estimate& estimate, std::vector<double> omega, double level) {
-  static const int idle = knob("IDLE", 2);
-  std::erase_if(estimate.cuts, [](const Cut& cut) { return cut.idle_rounds >= idle; });
+  std::erase_if(estimate.cuts, [](const Cut& cut) { return cut.idle_rounds >= 2; });
   const auto allowance = static_cast<std::size_t>(std::clamp<Index>(estimate.model.order(), 40, 200));
   omega.resize(std::min(omega.size(), allowance));
   std::vector<Cut> more = cuts_at(ranks, estimate.model, omega, level);
@@ -28,8 +25,8 @@ Complex bounded_pole(Complex pole) {
 }
 
 double ridge_for(const ScatteringProblem& problem, double error) {
-  static const double k = knob("RIDGE", 0.3);
-  return k * std::pow(std::max(error, resolvable_error * problem.typical_weight), 2);
+  // As if each term's peak gain were expected to be about 3, and the error were noise.
+  return 0.1 * std::pow(std::max(error, resolvable_error * problem.typical_weight), 2);
 }
 
 double level_for(const ScatteringProblem& problem, double error) {
@@ -76,7 +73,7 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
   Estimate estimate{std::move(model), enforcement ? std::move(cuts) : std::vector<Cut>(), {}, {}};
   const double level = enforcement ? enforcement->scan.level : 1.0;
   const double uncertainty = 1e-13 * problem.energy;
-  // The ridge is a squared error, so this is about the cost at the error it was chosen for.
+  // Where the cost itself is lost in rounding, the ridge still tells its size.
   const double least_cost =
       0.5 * fit.ridge() * static_cast<double>(problem.table.samples() * problem.table.values.cols());
 
@@ -86,23 +83,20 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
     const CaseContext::Stage stage(
         problem.context, estimate.cuts.empty() ? &StageSeconds::refinement : &StageSeconds::enforcement);
     fit.solve(estimate.model, estimate.cuts, level);
-    count("solve");
-    count("cuts", estimate.cuts.size());
     const LinearFit::Quadratic scaling = fit.along_scaling(estimate.model);
     if (ranks.any(!(scaling.cost <= give_up_above + uncertainty))) return std::nullopt;
     if (!enforcement) break;
 
     const CaseContext::Stage scanning(problem.context, &StageSeconds::enforcement);
     Violations violations = find_violations(ranks, estimate.model, enforcement->scan);
-    count("scan");
     estimate.largest_gain = violations.largest_gain;
     const double shrink = 1.0 - level / std::max(level, violations.largest_gain);
     const double allowed = enforcement->tolerance * std::max(scaling.cost - uncertainty, least_cost);
     const double needed =
         enforcement->strict && shrink > 1e-7 ? shrink / (1.0 - problem.anchor_gain + shrink) : shrink;
     const bool can_scale = needed * (0.5 * needed * scaling.curvature - scaling.slope) <= allowed;
-    static const double stall_shrink = knob("STALL", 0.02);
-    const bool stalled = round > 0 && shrink < stall_shrink && scaling.cost - cost <= allowed + uncertainty;
+
+    const bool stalled = round > 0 && shrink < 0.02 && scaling.cost - cost <= allowed + uncertainty;
     if (ranks.any(shrink <= 0.0 || can_scale || (stalled && !enforcement->strict))) break;
     if (round == enforcement->max_rounds) break;
     cost = scaling.cost;

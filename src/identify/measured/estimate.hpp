@@ -30,7 +30,7 @@ struct Enforcement {
   ScanSettings scan;
   /// The share of the cost that removing the last violations may still add.
   double tolerance = 3e-3;
-  int max_rounds = 8;
+  int max_rounds = 6;
   /// Whether to go on until those violations are small everywhere, and not only cheap.
   bool strict = false;
 };

@@ -2,7 +2,6 @@
 
 #include <numeric>
 
-#include "identify/knob.hpp"
 #include "identify/measured/greedy_elimination.hpp"
 
 namespace phstudy {
@@ -41,8 +40,7 @@ ModalModel candidate_poles(const ScatteringProblem& problem, const ComplexMatrix
   const double bottom = omega[0], top = omega[omega.size() - 1], span = top - bottom;
   std::vector<Complex> poles;
   if (states > 1) {
-    static const double extra = knob("CAND", 6);
-    add_in_band_candidates(problem, residual, states + extra, poles);
+    add_in_band_candidates(problem, residual, states + 6, poles);
     for (const double distance : {0.02, 0.08, 0.3, 1.0, 3.0}) {
       poles.emplace_back(-0.4 * distance * span, top + distance * span);
       if (bottom > distance * span) poles.emplace_back(-0.4 * distance * span, bottom - distance * span);

@@ -1,6 +1,5 @@
 #include "identify/measured/loewner_poles.hpp"
 
-#include "identify/knob.hpp"
 #include "identify/measured/estimate.hpp"
 #include "model/transfer_function.hpp"
 
@@ -21,14 +20,9 @@ void pack_window_modes(const WindowData& window, Index ports, Index max_order, s
     const LoewnerPencil pencil(alone, window.left, window.right);
     // Noise fills the lower half of the singular values with a nearly level floor.
     const Vector& values = pencil.singular_values();
-    static const double above = knob("WABOVE", 2.0);
-    const Index above_noise = (values.array() > above * values[values.size() / 2]).count();
+
+    const Index above_noise = (values.array() > 2.0 * values[values.size() / 2]).count();
     const Index order = std::min({max_order, above_noise, pencil.rank(1e-6)});
-    if (knob("TRACE", 0) > 2) {
-      printf("   window size %ld order %ld:", values.size(), order);
-      for (int k = 0; k < 10; ++k) printf(" %.2g", values[k * values.size() / 10] / values[0]);
-      puts("");
-    }
     for (const Mode& mode : modes_of(stable_modes(pencil, order))) {
       if (mode.pole.imag() < window.from || mode.pole.imag() >= window.to ||
           -mode.pole.real() > window.widest)
@@ -82,14 +76,15 @@ ModalModel stable_modes(GridStateSpace system) {
 ModalModel windowed_modes(const ScatteringProblem& problem, Index windows, Index order_each) {
   const SampleTable& table = problem.table;
   const Index N = table.samples(), m = table.ports;
-  static const double overlap = knob("WOVER", 0.3), ratio = knob("WRATIO", 2.2);
+  constexpr double overlap = 0.3, conditions_per_state = 2.2;
   const auto reach = static_cast<Index>(overlap * static_cast<double>(N / windows)) + 1;
   std::vector<WindowData> mine;
   for (Index w = 0; w < windows; ++w) {
     const Index begin = w * N / windows, end = (w + 1) * N / windows;
     const Index first = std::max<Index>(0, begin - reach), last = std::min(N, end + reach) - 1;
-    const LoewnerSampling sampling = sampling_of_size(
-        problem, {first, last - first + 1}, static_cast<Index>(ratio * static_cast<double>(order_each)));
+    const LoewnerSampling sampling =
+        sampling_of_size(problem, {first, last - first + 1},
+                         static_cast<Index>(conditions_per_state * static_cast<double>(order_each)));
     WindowData window{tangential_data(table, sampling, Side::left),
                       tangential_data(table, sampling, Side::right), w == 0 ? 0.0 : table.omega[begin],
                       end == N ? infinity : table.omega[end], table.omega[last] - table.omega[first]};

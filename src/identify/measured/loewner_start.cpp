@@ -1,6 +1,5 @@
 #include "identify/measured/loewner_start.hpp"
 
-#include "identify/knob.hpp"
 #include "identify/measured/loewner_poles.hpp"
 
 namespace phstudy {
@@ -17,7 +16,8 @@ class StartSearch {
                {}} {}
 
   LoewnerStart run() {
-    if (!try_whole_band()) try_windows();
+    start_.is_windowed = !try_whole_band();
+    if (start_.is_windowed) try_windows();
     return std::move(start_);
   }
 
@@ -31,29 +31,27 @@ class StartSearch {
     const double before = error(), after = trial.estimate.error();
     const bool only_noise =
         white_share(folded_residual(problem_.table, trial.estimate.residual, problem_.error_weights)) > 0.6;
-    if (knob("TRACE", 0) > 0)
-      printf("  loewner order %ld err %.4e noise %d t %.2f\n", trial.estimate.model.order(), after,
-             only_noise, clock() * 1e-6);
     if (ranks.any(price_.score(trial.estimate) < price_.score(start_.solved.estimate)))
       start_.solved = std::move(trial);
     // Refinement takes over from a rough fit, unless the error is falling fast, as it does near the true
     // order.
-    static const double rough = knob("LROUGH", 0.05), fall = knob("LFALL", 0.2);
+
     stalls_ = before < 0.5 * problem_.spread && after > 0.8 * before ? stalls_ + 1 : 0;
-    const bool settled =
-        (after < rough * problem_.spread && after > fall * before) || stalls_ >= knob("STALLS", 2);
+    const bool settled = (after < 0.05 * problem_.spread && after > 0.2 * before) || stalls_ >= 2;
     return ranks.any(!settled && !(only_noise && after < 2.0 * before) && after > price_.good_enough());
   }
 
   /// Whether one pencil of the whole band was enough.
   bool try_whole_band() {
-    static const double ratio = knob("LRATIO", 1.7), largest = knob("LMAX", 100), step = knob("LSTEP", 1.5);
+    // Orders rise by `step`, and each pencil serves two of them.
+    constexpr double step = 1.5, conditions_per_state = 1.7;
+    constexpr Index largest = 100;
     const Index m = problem_.ports();
     std::optional<LoewnerPencil> pencil;
     Index size = 0;
     for (Index wanted = 2 * m + 2;; wanted = static_cast<Index>(step * static_cast<double>(wanted))) {
-      if (static_cast<double>(size) < ratio * static_cast<double>(wanted)) {
-        size = static_cast<Index>(ratio * step * static_cast<double>(wanted));
+      if (static_cast<double>(size) < conditions_per_state * static_cast<double>(wanted)) {
+        size = static_cast<Index>(conditions_per_state * step * static_cast<double>(wanted));
         pencil.emplace(problem_.grid(), problem_.table,
                        sampling_of_size(problem_, {0, problem_.table.samples()}, size));
         start_.singular_values = pencil->singular_values();
@@ -66,8 +64,7 @@ class StartSearch {
   }
 
   void try_windows() {
-    static const double base = knob("WBASE", 80), per_port = knob("WPORT", 7);
-    const Index m = problem_.ports(), order_each = std::max(base, per_port * m);
+    const Index m = problem_.ports(), order_each = std::max<Index>(80, 7 * m);
     for (Index windows = 2;
          windows * order_each <= problem_.table.samples() * m && 4 * windows <= problem_.table.samples();
          windows *= 2) {

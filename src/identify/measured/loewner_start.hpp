@@ -9,6 +9,8 @@ struct LoewnerStart {
   Solved solved;
   /// Of the scattering data's Loewner matrix, with its decades balanced.
   Vector singular_values;
+  /// Whether one pencil of the whole band was too small.
+  bool is_windowed = false;
 };
 
 /// Collective: poles and directions from Loewner pencils of evenly spread samples, the unstable ones

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include "identify/knob.hpp"
-
 namespace phstudy {
 namespace {
 
@@ -97,9 +95,8 @@ std::optional<LocalModel::Step> MatrixFreeNewton::step(double damping) const {
 
   Matrix change = Matrix::Zero(n, m + 1), rest = descent_, direction = precondition(rest);
   double size = rest.cwiseProduct(direction).sum(), gain = 0.0;
-  static const double most = knob("CG", 50), tol = knob("CGTOL", 0.02);
-  for (int iteration = 1; iteration <= most; ++iteration) {
-    count("cg");
+  constexpr int most_iterations = 50;
+  for (int iteration = 1; iteration <= most_iterations; ++iteration) {
     const Matrix image = apply_hessian(direction) + penalty.cwiseProduct(direction);
     const double length = size / direction.cwiseProduct(image).sum();
     if (ranks.any(!(length > 0.0))) break;
@@ -107,7 +104,7 @@ std::optional<LocalModel::Step> MatrixFreeNewton::step(double damping) const {
     rest -= length * image;
     gain += 0.5 * length * size;
     // Stop once as many iterations again would remove little of what the step leaves.
-    if (ranks.any(iteration * 0.5 * length * size < tol * std::max(cost_ - gain, 1e-3 * cost_))) break;
+    if (ranks.any(iteration * 0.5 * length * size < 0.02 * std::max(cost_ - gain, 1e-3 * cost_))) break;
     const Matrix preconditioned = precondition(rest);
     const double previous = std::exchange(size, rest.cwiseProduct(preconditioned).sum());
     direction = preconditioned + (size / previous) * direction;

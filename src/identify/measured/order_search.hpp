@@ -8,7 +8,7 @@ struct SearchResult {
   /// Fitted to all samples, and passive but for small violations.
   Solved solved;
   Vector singular_values;
-  /// The samples that the search left out, and its choice's scattering values at this rank's share of them.
+  /// The samples that the search left out, and its choice before it saw them.
   Indices left_out;
   ModalModel before_refit;
 };

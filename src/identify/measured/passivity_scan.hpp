@@ -21,7 +21,7 @@ Vector frequencies_by_poles(const ComplexVector& poles, double fraction);
 
 struct ScanSettings {
   double level = 1.0;
-  double step_fraction = 0.4;
+  double step_fraction = 0.5;
   /// Also climb the peaks whose scanned points are all below the level, and climb each one further.
   bool thorough = false;
   /// Frequencies to look at besides the usual ones.

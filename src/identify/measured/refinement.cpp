@@ -1,6 +1,5 @@
 #include "identify/measured/refinement.hpp"
 
-#include "identify/knob.hpp"
 #include "identify/measured/gauss_newton.hpp"
 #include "identify/measured/matrix_free_newton.hpp"
 
@@ -10,16 +9,13 @@ namespace {
 Enforcement enforcement_for(const ScatteringProblem& problem, const ModalModel& model, double error) {
   Enforcement enforcement;
   enforcement.scan.level = level_for(problem, error);
-  static const double tol = knob("ETOL", 3e-3), rounds = knob("EROUNDS", 8), frac = knob("FRAC", 0.4);
-  enforcement.tolerance = tol * thrift(model);
-  enforcement.max_rounds = rounds;
-  enforcement.scan.step_fraction = frac;
+  enforcement.tolerance *= thrift(model);
   return enforcement;
 }
 
 std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
   // Beyond this many parameters, factorising the Hessian costs more than iterating with it.
-  static const Index most_factorised = knob("JOINT", 1000);
+  constexpr Index most_factorised = 1000;
   const ModalModel& model = solved.estimate.model;
   const bool small = model.order() * model.ports() <= most_factorised || model.ports() <= 2;
   if (small || solved.fit->problem().weighs_entries()) {
@@ -30,26 +26,24 @@ std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
 
 /// Takes one step that lowers the cost, adapting `damping`, which is relative to the cost. Returns the share
 /// gained.
-double take_step(const ScatteringProblem& problem, Solved& solved, const Effort& effort, double& damping) {
+double take_step(const ScatteringProblem& problem, Solved& solved, double tolerance, double& damping) {
   Estimate& current = solved.estimate;
   const Enforcement enforcement = enforcement_for(problem, current.model, current.error());
   const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
   const double cost = current.cost(ridge);
   const std::unique_ptr<LocalModel> local_model = local_model_of(solved, enforcement.scan.level);
-  count("gn");
   const Communicator& ranks = problem.table.ranks;
   for (double growth = 3.0; damping < 1e4; damping *= growth, growth *= 2.0) {
     std::optional<LocalModel::Step> step = local_model->step(damping * cost);
-    count("trial");
     if (!step) continue;
-    if (ranks.any(step->predicted_gain < 0.1 * effort.tolerance * cost)) return 0.0;
+    if (ranks.any(step->predicted_gain < 0.1 * tolerance * cost)) return 0.0;
     auto fit = std::make_unique<LinearFit>(problem, step->model, ridge);
     std::optional<Estimate> trial =
         settle(*fit, std::move(step->model), std::move(step->cuts), enforcement, cost);
     if (!trial || ranks.any(!(trial->cost(ridge) < cost))) continue;
     const double gain = cost - trial->cost(ridge), agreement = gain / step->predicted_gain;
-    static const double down = knob("DOWN", 0.2);
-    damping *= std::clamp(1.0 - std::pow(2.0 * agreement - 1.0, 3), down, 2.0);
+
+    damping *= std::clamp(1.0 - std::pow(2.0 * agreement - 1.0, 3), 0.2, 2.0);
     solved = {std::move(*trial), std::move(fit)};
     return ranks.max(std::max(gain, 0.5 * step->predicted_gain) / cost);
   }
@@ -73,18 +67,12 @@ Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vec
 }
 
 bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effort) {
-  const Index order = solved.estimate.model.order();
-  if (order == 0) return true;
-  static const double start = knob("DAMP", 0.03);
-  double damping = start;
+  if (solved.estimate.model.order() == 0) return true;
+  const double tolerance = effort.tolerance * thrift(solved.estimate.model);
+  double damping = 0.03;
   for (int iteration = 0; iteration < effort.iterations; ++iteration) {
     if (solved.estimate.error() <= effort.good_enough) return true;
-    const double gained = take_step(problem, solved, effort, damping);
-    if (knob("TRACE", 0) > 1)
-      printf("      it %d err %.4e gained %.3g damp %.2g cuts %zu gain %.5f cg %g t %.1f\n", iteration,
-             solved.estimate.error(), gained, damping, solved.estimate.cuts.size(),
-             solved.estimate.largest_gain, counters["cg"], clock() * 1e-6);
-    if (gained < effort.tolerance) return true;
+    if (take_step(problem, solved, tolerance, damping) < tolerance) return true;
   }
   return false;
 }

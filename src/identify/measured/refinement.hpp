@@ -25,7 +25,7 @@ double thrift(const ModalModel& model);
 
 struct Effort {
   int iterations = 10;
-  /// Stop at an iteration that lowers the cost by less than this share.
+  /// Stop at an iteration that lowers the cost by less than this share, times the model's thrift.
   double tolerance = 1e-2;
   /// Or at this weighted error.
   double good_enough = 0.0;

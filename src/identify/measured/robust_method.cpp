@@ -1,6 +1,5 @@
 #include "identify/measured/robust_method.hpp"
 
-#include "identify/knob.hpp"
 #include "identify/measured/input_normal.hpp"
 #include "identify/measured/order_search.hpp"
 
@@ -32,8 +31,7 @@ bool drowns_in_rounding(const Realized& realized, const BandData& data, double e
 void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSettings& scan) {
   const CaseContext::Stage stage(problem.context, &StageSeconds::enforcement);
   Estimate& estimate = solved.estimate;
-  static const double tol = knob("STOL", 5e-3);
-  const Enforcement strictly{scan, tol, 60, true};
+  const Enforcement strictly{.scan = scan, .tolerance = 5e-3, .max_rounds = 60, .strict = true};
   if (auto settled = settle(*solved.fit, estimate.model, estimate.cuts, strictly))
     estimate = std::move(*settled);
   estimate.residual = {};
@@ -76,9 +74,6 @@ void identify_robust(CaseContext& context, const BandData& data, Index max_order
     make_passive(problem, solved, scan);
     const ModalModel& model = solved.estimate.model;
     const double expected = data.weighted_error(in_data_units(problem, data, model));
-    if (knob("TRACE", 0) > 0)
-      printf("  passive attempt %d level %.2e err %.4e gain-1 %.3g solve %g (%s)\n", attempt, 1 - scan.level,
-             expected, solved.estimate.largest_gain - 1, counters["solve"], fault.c_str());
     try {
       Realized realized =
           realize(context, {input_normal_form(context.grid(), model), Parameter::S, problem.reference}, data);
