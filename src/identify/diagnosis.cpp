@@ -175,20 +175,26 @@ class Diagnosis {
       return;
     }
     const double rough = roughness(data_.table), leading = leading_share(residual_);
+    // The fit takes some of the causal half out of noise, so a rough residual needs more proof of leading.
+    const bool rough_residual = noisy || shape_.noise_share > 0.2;
     const bool fails_between = metrics_.rms_error_holdout > 3.0 * metrics_.rms_error;
     if (uses_most_samples() || fails_between || (rough > 1.0 && !noisy)) {
       add("sparse", fmt::format("the data is too sparsely sampled: its {} samples change by {:.0f} % of "
                                 "their spread from one to the next",
                                 N, 100.0 * rough));
-    } else if (leading > (noisy ? 0.7 : 0.35)) {
+    } else if (leading > (rough_residual ? 0.85 : 0.7)) {
       add("non-causal", fmt::format("the data is non-causal: {:.0f} % of what the model misses comes before "
-                                    "its input, as from too much de-embedding or a calibration's ripple",
+                                    "its input, as when too much delay is de-embedded",
                                     100.0 * leading));
-    } else if (noisy || shape_.noise_share > 0.2) {
+    } else if (rough_residual) {
       add("noisy",
           fmt::format(
               "the data is too noisy{}: RMS {:.2e} of the error changes at random from sample to sample",
               rough > 1.0 ? ", or too sparsely sampled to tell" : "", metrics_.noise_estimate));
+    } else if (leading > 0.35) {
+      add("noisy",
+          "the data is too noisy: what the model misses is a ripple that leads its input as much as it lags, "
+          "as errors of calibration or meshing do");
     } else if (metrics_.rms_error_before_enforcement < 0.7 * metrics_.rms_error) {
       add("non-causal",
           fmt::format(

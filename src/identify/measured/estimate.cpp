@@ -6,8 +6,9 @@ namespace {
 /// Normal equations resolve no smaller error than this, relative to the data.
 constexpr double resolvable_error = 1e-8;
 
-void add_cuts(const Communicator& ranks, Estimate& estimate, std::vector<double> omega, double level) {
-  std::erase_if(estimate.cuts, [](const Cut& cut) { return cut.idle_rounds >= 2; });
+void add_cuts(const Communicator& ranks, Estimate& estimate, std::vector<double> omega, double level,
+              int patience) {
+  std::erase_if(estimate.cuts, [&](const Cut& cut) { return cut.idle_rounds >= patience; });
   const auto allowance = static_cast<std::size_t>(std::clamp<Index>(estimate.model.order(), 40, 200));
   omega.resize(std::min(omega.size(), allowance));
   std::vector<Cut> more = cuts_at(ranks, estimate.model, omega, level);
@@ -77,12 +78,13 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
   const double least_cost =
       0.5 * fit.ridge() * static_cast<double>(problem.table.samples() * problem.table.values.cols());
 
-  double cost = 0.0;
+  double cost = 0.0, aim = level, restraint = 0.0, lowest_total = infinity;
+  std::optional<Estimate> cheapest;
   for (int round = 0;; ++round) {
     problem.context.check_interrupt();
     const CaseContext::Stage stage(
         problem.context, estimate.cuts.empty() ? &StageSeconds::refinement : &StageSeconds::enforcement);
-    fit.solve(estimate.model, estimate.cuts, level);
+    fit.solve(estimate.model, estimate.cuts, aim, restraint);
     const LinearFit::Quadratic scaling = fit.along_scaling(estimate.model);
     if (ranks.any(!(scaling.cost <= give_up_above + uncertainty))) return std::nullopt;
     if (!enforcement) break;
@@ -90,17 +92,31 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
     const CaseContext::Stage scanning(problem.context, &StageSeconds::enforcement);
     Violations violations = find_violations(ranks, estimate.model, enforcement->scan);
     estimate.largest_gain = violations.largest_gain;
+    const bool strict = enforcement->strict;
     const double shrink = 1.0 - level / std::max(level, violations.largest_gain);
-    const double allowed = enforcement->tolerance * std::max(scaling.cost - uncertainty, least_cost);
-    const double needed =
-        enforcement->strict && shrink > 1e-7 ? shrink / (1.0 - problem.anchor_gain + shrink) : shrink;
-    const bool can_scale = needed * (0.5 * needed * scaling.curvature - scaling.slope) <= allowed;
-
-    const bool stalled = round > 0 && shrink < 0.02 && scaling.cost - cost <= allowed + uncertainty;
-    if (ranks.any(shrink <= 0.0 || can_scale || (stalled && !enforcement->strict))) break;
-    if (round == enforcement->max_rounds) break;
+    const double needed = strict && shrink > 1e-7 ? shrink / (1.0 - problem.anchor_gain + shrink) : shrink;
+    const double scaling_cost = needed * (0.5 * needed * scaling.curvature - scaling.slope);
+    const double size = std::max(scaling.cost - uncertainty, least_cost),
+                 allowed = enforcement->tolerance * size;
+    const bool stalled =
+        !strict && round > 0 && shrink < 0.02 && scaling.cost - cost <= allowed + uncertainty;
+    if (ranks.any(scaling_cost <= allowed || stalled)) break;
+    if (strict && ranks.any(scaling.cost + scaling_cost < lowest_total)) {
+      lowest_total = scaling.cost + scaling_cost;
+      cheapest = estimate;
+    }
+    if (round == enforcement->max_rounds) {
+      if (cheapest) estimate = std::move(*cheapest);
+      break;
+    }
     cost = scaling.cost;
-    add_cuts(ranks, estimate, std::move(violations.omega), level);
+    // Outside the band little holds the model, and each cut would only move the violation elsewhere.
+    if (round > 0)
+      restraint = std::min(1e-4 * size / (shrink * shrink), 1e-6 * fit.basis().moments.total.mean());
+    // Cuts close in on the limit slowly. Aiming below it costs less than scaling the whole model by as much.
+    if (strict && round >= 12 && round % 4 == 0 && shrink < 1e-3 && problem.anchor_gain < aim - 4.0 * shrink)
+      aim -= shrink;
+    add_cuts(ranks, estimate, std::move(violations.omega), aim, strict ? 6 : 2);
   }
   measure(problem, estimate);
   return estimate;

@@ -61,11 +61,13 @@ LinearFit::LinearFit(const ScatteringProblem& problem, const ModalModel& model, 
       moments_(pole_moments(problem.table, problem.fit_weights, model.poles)),
       groups_(output_groups(problem)),
       ridge_(ridge),
-      prior_weights_(Vector::Constant(atoms_.layout.size(), ridge)),
+      peak_metric_(Vector::Ones(atoms_.layout.size())),
       prior_(Matrix::Zero(atoms_.layout.size(), model.ports())),
       data_products_(correlate(problem, problem.table.values, model.poles, {&atoms_})[0]) {
-  for (Index i = 0; i < model.order(); ++i)
-    prior_weights_[i] /= std::pow(model.poles[model.layout.item_at(i)].real(), 2);
+  for (Index i = 0; i < model.order(); ++i) {
+    peak_metric_[i] /= std::pow(model.poles[model.layout.item_at(i)].real(), 2);
+  }
+  prior_weights_ = ridge * peak_metric_;
   if (problem.feedthrough) {
     prior_weights_.tail(model.ports()).setConstant(1e4 * moments_.total.maxCoeff());
     prior_.bottomRows(model.ports()) = problem.feedthrough->transpose();
@@ -82,17 +84,17 @@ Matrix LinearFit::coefficients(const ModalModel& model) const {
 
 Matrix LinearFit::prior_descent(const Matrix& X) const { return prior_weights_.asDiagonal() * (prior_ - X); }
 
-LinearFit::Factor LinearFit::factorise(std::size_t group, const CutColumns& cuts,
-                                       const Matrix& cut_atoms) const {
+LinearFit::Factor LinearFit::factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_atoms,
+                                       double restraint) const {
   GridMatrix G = grams_[group];
   add_gram(1.0, GridMatrix(problem_.grid(), cuts.curvature_columns(cut_atoms).transpose()), G);
-  G.add_to_diagonal(prior_weights_);
+  G.add_to_diagonal(prior_weights_ + restraint * peak_metric_);
   Factor factor{shifted_cholesky(G), {}};
   factor.Z = solve_upper(factor.U, Op::transposed, cut_atoms);
   return factor;
 }
 
-void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level) const {
+void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level, double restraint) const {
   const Index m = model.ports(), count = std::ssize(cuts);
   const CutColumns columns(cuts, m);
   const Matrix cut_atoms = atom_values(atoms_, model.poles, columns.omega, columns.V);
@@ -101,13 +103,14 @@ void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level) c
   };
   // The true condition is |H v| <= level. Its curvature enters as multiplier |H v - level u|^2 / 2.
   Matrix X = data_products_ + prior_descent(Matrix::Zero(prior_.rows(), m));
+  if (restraint > 0.0) X += (restraint * peak_metric_).asDiagonal() * coefficients(model);
   multiply(level, cut_atoms, Op::plain, forces(columns.multipliers), Op::transposed, 1.0, X);
 
   std::vector<Factor> factors;
   Matrix K = Matrix::Zero(count, count);
   Vector excess = Vector::Constant(count, -level);
   for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const Factor& factor = factors.emplace_back(factorise(g, columns, cut_atoms));
+    const Factor& factor = factors.emplace_back(factorise(g, columns, cut_atoms, restraint));
     auto whitened = X.middleCols(groups_[g].first, groups_[g].count);
     const auto U = columns.U.middleRows(groups_[g].first, groups_[g].count);
     whitened = solve_upper(factor.U, Op::transposed, whitened);

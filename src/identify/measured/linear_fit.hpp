@@ -40,11 +40,13 @@ class LinearFit {
   [[nodiscard]] Matrix coefficients(const ModalModel& model) const;
   /// The descent direction that the ridge and a known feedthrough add at X.
   [[nodiscard]] Matrix prior_descent(const Matrix& X) const;
-  [[nodiscard]] Factor factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_atoms) const;
+  [[nodiscard]] Factor factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_atoms,
+                                 double restraint = 0.0) const;
 
   /// One step of sequential quadratic programming. Sets the model's C and D and the cuts' multipliers, and
-  /// turns each active cut's u toward H v.
-  void solve(ModalModel& model, std::vector<Cut>& cuts, double level) const;
+  /// turns each active cut's u toward H v. `restraint` is a ridge on the change from the model's present C
+  /// and D.
+  void solve(ModalModel& model, std::vector<Cut>& cuts, double level, double restraint = 0.0) const;
 
   /// The cost of t X is cost + slope (t - 1) + curvature (t - 1)^2 / 2. Its error is about 1e-13 of the
   /// energy.
@@ -59,7 +61,7 @@ class LinearFit {
   PoleMoments moments_;
   std::vector<OutputGroup> groups_;
   double ridge_;
-  Vector prior_weights_;
+  Vector peak_metric_, prior_weights_;
   Matrix prior_, data_products_;
   std::vector<GridMatrix> grams_;
 };

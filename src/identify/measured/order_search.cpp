@@ -126,7 +126,8 @@ class OrderSearch {
 
   Solved grown(Solved best) {
     constexpr int most_rounds = 60;
-    constexpr double least_progress = 0.03;
+    // A target that is still missed is worth smaller steps.
+    const double least_progress = problem_.context.settings().target_error ? 0.005 : 0.03;
     std::optional<Solved> latest;
     for (int round = 0; round < most_rounds && best.estimate.error() > price_.good_enough(); ++round) {
       const Solved& from = latest ? *latest : best;
@@ -188,6 +189,10 @@ SearchResult search_order(ScatteringProblem& problem, Index max_order) {
   if (problem.context.settings().order) best = search.filled_up(std::move(best));
   result.before_refit = best.estimate.model;
 
+  // The harder the other samples pull, the more weight holds the DC point. More would cost digits in the
+  // normal equations.
+  problem.dc_emphasis =
+      std::clamp(best.estimate.error() / problem.typical_weight / 2e-8, problem.dc_emphasis, 1e6);
   problem.leave_out({});
   result.solved =
       solve_linear(problem, result.before_refit, best.estimate.cuts, best.estimate.error(), Gain::limited);

@@ -117,7 +117,7 @@ Violations find_violations(const Communicator& ranks, const ModalModel& model, c
       last_taken = k;
     }
   }
-  for (int step = 0; step < (settings.thorough ? 2 : 1) && !peaks.empty(); ++step) {
+  for (int step = 0; step < (settings.thorough ? 4 : 1) && !peaks.empty(); ++step) {
     Vector vertices(std::ssize(peaks));
     for (Index k = 0; k < vertices.size(); ++k) vertices[k] = peaks[k].vertex();
     const Vector heights = gains_at(ranks, model, vertices);

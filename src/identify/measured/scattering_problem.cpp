@@ -26,7 +26,7 @@ Matrix strictly_passive(const Matrix& S) {
 void ScatteringProblem::leave_out(const Indices& samples) {
   emphasis = Vector::Ones(table.samples());
   emphasis(samples).setZero();
-  if (dc_value) emphasis[0] = 1e3 * static_cast<double>(table.samples());
+  if (dc_value) emphasis[0] = dc_emphasis * static_cast<double>(table.samples());
   fit_weights = Vector(emphasis(table.held)).asDiagonal() * error_weights;
   energy = table.ranks.sum(weighted_squares(table.values, fit_weights).sum());
 }

@@ -29,6 +29,8 @@ struct ScatteringProblem {
   /// The constant that a model with too much gain shrinks toward: a value that it must keep, or else zero.
   Matrix anchor = {};
   double anchor_gain = 0.0;
+  /// The weight of an exact DC point, over that of all other samples together.
+  double dc_emphasis = 1e3;
 
   [[nodiscard]] const Grid& grid() const { return context.grid(); }
   [[nodiscard]] Index ports() const { return table.ports; }
