@@ -7,7 +7,7 @@ target_compile_options(phstudy_options INTERFACE -Wall -Wextra -Wshadow -Wpedant
 target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 # Limited-range complex arithmetic lets the compiler inline products; values are scaled to about 1.
 target_compile_options(phstudy_options INTERFACE $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
-target_compile_options(phstudy_options INTERFACE -fopenmp-simd)
+target_compile_options(phstudy_options INTERFACE -fopenmp-simd $<$<CXX_COMPILER_ID:Clang>:-Wno-pass-failed>)
 target_compile_options(phstudy_options INTERFACE $<$<BOOL:${PHSTUDY_NATIVE}>:-march=native>)
 target_compile_definitions(phstudy_options INTERFACE PHSTUDY_VERSION="${PROJECT_VERSION}")
 

@@ -18,16 +18,36 @@ std::vector<double> axis_crossings(const ComplexVector& eigenvalues) {
   return crossings;
 }
 
+/// The 2n × n matrix that puts state i in place 2i.
+GridMatrix even_places(const Grid& grid, Index n) {
+  GridMatrix E(grid, 2 * n, n);
+  E.for_each([](Index i, Index j, double& entry) { entry = i == 2 * j ? 1.0 : 0.0; });
+  return E;
+}
+
+/// Each state stands next to its costate. If the states run from fast to slow, the matrix is then graded, and
+/// the QR algorithm keeps its small eigenvalues.
 GridMatrix hamiltonian(const GridMatrix& A, const Matrix& scaled_B, const Matrix& scaled_Ct) {
   const Index n = A.rows(), m = scaled_B.cols();
-  GridMatrix H(A.grid(), 2 * n, 2 * n);
-  add(1.0, A, A.all(), Op::plain, 0.0, H);
-  add(-1.0, A, A.all(), Op::transposed, 0.0, H, n, n);
+  const GridMatrix E = even_places(A.grid(), n);
+  const GridMatrix of_states = product(product(E, Op::plain, A), Op::plain, E, Op::transposed);
+  GridMatrix H = of_states;
+  if (n > 0) add(-1.0, of_states, {0, 0, 2 * n - 1, 2 * n - 1}, Op::transposed, 1.0, H, 1, 1);
   Matrix left(2 * n, m), right(2 * n, m);
-  left << -scaled_B, scaled_Ct;
-  right << scaled_Ct, scaled_B;
+  for (Index i = 0; i < n; ++i) {
+    left.middleRows(2 * i, 2) << -scaled_B.row(i), scaled_Ct.row(i);
+    right.middleRows(2 * i, 2) << scaled_Ct.row(i), scaled_B.row(i);
+  }
   H.add_outer(1.0, left, right);
   return H;
+}
+
+/// Of the first n columns of U, the rows of the states (offset 0) or of the costates (offset 1).
+GridMatrix alternate_rows(const GridMatrix& U, Index offset) {
+  const Index n = U.rows() / 2;
+  GridMatrix shifted(U.grid(), 2 * n, n);
+  if (n > 0) add(1.0, U, {offset, 0, 2 * n - offset, n}, Op::plain, 0.0, shifted);
+  return product(even_places(U.grid(), n), Op::transposed, shifted);
 }
 
 }  // namespace
@@ -55,7 +75,7 @@ SpectralData spectral_data(const GridStateSpace& system) {
   SpectralData data;
   data.Omega = part_of(form.T, {0, 0, n, n});
   form.T = {};
-  const GridMatrix X1 = part_of(form.U, {0, 0, n, n}), X2 = part_of(form.U, {n, 0, n, n});
+  const GridMatrix X1 = alternate_rows(form.U, 0), X2 = alternate_rows(form.U, 1);
   form.U = {};
   data.D = system.D;
   data.R = -product(root, Op::plain, X1.times(Op::transposed, scaled_Ct) + X2.times(Op::transposed, scaled_B),

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <functional>
 #include <stdexcept>
+#include <utility>
 
 #include "io/csv_layout.hpp"
 #include "io/csv_table.hpp"

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <utility>
 
 #include "linalg/decompositions.hpp"
 #include "linalg/lapack.hpp"

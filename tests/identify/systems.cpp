@@ -33,7 +33,8 @@ ComplexMatrix ladder_impedance(Complex s) {
 
 StateSpace random_impedance(Index ports, Index order, std::mt19937_64& engine) {
   std::uniform_real_distribution<double> jitter(0.3, 0.7);
-  const double slot = 0.9 / static_cast<double>(order / 2 + 1);
+  const Index slots = order / 2 + 1;
+  const double slot = 0.9 / static_cast<double>(slots);
   Matrix A = Matrix::Zero(order, order);
   for (Index k = 0; k < order; k += 2) {
     A(k, k) = -0.3 * slot * jitter(engine);

@@ -34,6 +34,7 @@ class ScratchStudy : public testing::Test {
   }
 
   void TearDown() override {
+    world.barrier();
     on_root(world, [&] { std::filesystem::remove_all(folder); });
   }
 

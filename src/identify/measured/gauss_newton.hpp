@@ -13,7 +13,7 @@ class GaussNewton : public LocalModel {
   [[nodiscard]] std::optional<Step> step(double damping) const override;
 
  private:
-  void add_group(const LinearFit& fit, std::size_t group, const Matrix& linear_descent,
+  void add_group(const LinearFit& fit, std::size_t index, const Matrix& linear_descent,
                  const Matrix& descent);
 
   const ModalModel& model_;

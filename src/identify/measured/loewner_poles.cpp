@@ -77,7 +77,7 @@ ModalModel windowed_modes(const ScatteringProblem& problem, Index windows, Index
   const SampleTable& table = problem.table;
   const Index N = table.samples(), m = table.ports;
   constexpr double overlap = 0.3, conditions_per_state = 2.2;
-  const auto reach = static_cast<Index>(overlap * static_cast<double>(N / windows)) + 1;
+  const auto reach = static_cast<Index>(overlap * static_cast<double>(N) / static_cast<double>(windows)) + 1;
   std::vector<WindowData> mine;
   for (Index w = 0; w < windows; ++w) {
     const Index begin = w * N / windows, end = (w + 1) * N / windows;

@@ -100,7 +100,7 @@ class OrderSearch {
     const double shrinkage = (order + 1.0) / static_cast<double>(model->order() + 1);
     const double free_error =
         solve_linear(problem_, *model, {}, solved.estimate.error(), Gain::free).estimate.error();
-    if (problem_.table.ranks.any(free_error > 1.5 * shrinkage * shrinkage * error)) return solved;
+    if (problem_.table.ranks.any(free_error > 3.0 * shrinkage * error)) return solved;
     solved.estimate.residual = {};
     Solved trial = refined(solved_from(solved, std::move(*model)));
     if (advantage(trial, solved) > 0.0) return trial;

@@ -93,7 +93,8 @@ void identify_robust(CaseContext& context, const BandData& data, Index max_order
     } catch (const NumericalError& error) {
       fault = error.what();
     }
-    scan.level = 1.0 - 5.0 * (1.0 - scan.level);
+    // Rounding strikes at random, so a small model, which is cheap to try, takes small steps.
+    scan.level = 1.0 - (model.order() <= 100 ? 1.5 : 5.0) * (1.0 - scan.level);
   }
   throw NumericalError("the fitted model has no port-Hamiltonian form at any margin: " + fault);
 }

@@ -26,6 +26,15 @@ GridMatrix gramian_factor(const Grid& grid, const Atoms& atoms, const PoleMoment
   return U;
 }
 
+/// Poles that patch a misplaced one can lie well above the cut, but then far below the true ones.
+Index truncation_order(const Vector& hankel_values, double cut) {
+  const Index above = (hankel_values.array() > cut).count();
+  for (Index order = above - 1; order > 0 && hankel_values[order] < 20.0 * cut; --order) {
+    if (hankel_values[order - 1] > 8.0 * hankel_values[order] && 5 * order > 4 * above) return order;
+  }
+  return above;
+}
+
 }  // namespace
 
 std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, const ModalModel& model,
@@ -41,7 +50,7 @@ std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, con
   seen.for_each([&](Index, Index j, double& entry) { entry *= is_second(j) ? -0.5 : 0.5; });
 
   Svd hankel = svd(product(seen, Op::plain, reached, Op::transposed));
-  const Index order = (hankel.values.array() > cut).count();
+  const Index order = truncation_order(hankel.values, cut);
   if (order > max_order) return std::nullopt;
   const Vector scale = hankel.values.head(order).cwiseSqrt().cwiseInverse();
   GridMatrix left = product(seen, Op::transposed, part_of(hankel.U, {0, 0, n, order}));

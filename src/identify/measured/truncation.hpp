@@ -6,7 +6,8 @@
 namespace phstudy {
 
 /// Collective: poles and directions of the model's balanced truncation within the band, which drops the
-/// states whose Hankel singular values are below `cut`. Nothing if more than `max_order` would remain.
+/// states whose Hankel singular values are below `cut`, or below a wide gap just above it. Nothing if more
+/// than `max_order` would remain.
 std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, const ModalModel& model,
                                            double cut, Index max_order);
 
