@@ -122,11 +122,18 @@ def samples(bench: Bench) -> None:
 
 
 def ranks(bench: Bench) -> None:
-    """Small noisy cases (2 ports, order 12, 300 samples) on one rank and on two"""
+    """Small noisy cases on one rank and on two"""
+    # The cost of storing a case is nearly fixed, so its share depends on how small the case is.
+    for shape in (2, 12, 300), (4, 40, 400):
+        print("{} ports, order {}, {} samples.\n".format(*shape))
+        compare_ranks(bench, shape)
+
+
+def compare_ranks(bench: Bench, shape: tuple[int, int, int]) -> None:
     count = 20 if bench.small else 1000
-    data = bench.generate("small", random_series(2, 12, 300, count))
+    data = bench.generate("small", random_series(*shape, count))
     runs = [bench.run(data, ranks=size) for size in (1, 2)]
-    bench.stages.append((f"{count:,} small cases", runs[:1]))
+    bench.stages.append((f"{count:,} cases of {shape[0]} ports", runs[:1]))
     parts = ["fit", "planning", "scheduling", "reading", "saving", "merging"]
     print_table(
         ["cases", "ranks", "s", *(f"{part}, rank s" for part in parts)],

@@ -11,8 +11,10 @@ namespace phstudy {
 /// What every step of one case shares: its grid, its settings, its clocks and the request to stop.
 class CaseContext {
  public:
-  CaseContext(const FitSettings& settings, const FitContext& caller)
-      : settings_(settings), should_stop_(caller.should_stop), grid_(caller.ranks, caller.block_size) {}
+  CaseContext(const FitSettings& settings, const FitContext& caller, Index ports)
+      : settings_(settings),
+        should_stop_(caller.should_stop),
+        grid_(caller.ranks, block_size(caller, ports)) {}
 
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const FitSettings& settings() const { return settings_; }
@@ -40,6 +42,11 @@ class CaseContext {
  private:
   using Clock = std::chrono::steady_clock;
   using StageField = double StageSeconds::*;
+
+  static Index block_size(const FitContext& caller, Index ports) {
+    if (caller.block_size > 0) return caller.block_size;
+    return ports >= 16 ? 2 * Grid::default_block_size : Grid::default_block_size;
+  }
 
   StageField enter(StageField stage) {
     const Clock::time_point now = Clock::now();

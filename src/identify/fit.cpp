@@ -93,7 +93,7 @@ Verified fit_by_method(CaseContext& context, const Case& dealt, const std::vecto
 /// `release` frees the caller's samples, if it may, once they are dealt out.
 FitResult fit_case(const FrequencyResponse& device, const FitSettings& settings, const Band& band,
                    const FitContext& caller, const std::function<void()>& release) {
-  CaseContext context(settings, caller);
+  CaseContext context(settings, caller, device.ports());
   const double flops_before = count_flops();
   FitResult result;
   const SampleRange range = band.select(device.hertz);

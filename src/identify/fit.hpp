@@ -15,8 +15,8 @@ struct FitContext {
   Communicator ranks;
   /// Polled on every rank between iterations. Once it is true on any, `fit` throws Interrupted on all.
   std::function<bool()> should_stop = nullptr;
-  /// Of the block-cyclic layout: even, and at least 6.
-  Index block_size = Grid::default_block_size;
+  /// Of the block-cyclic layout: even and at least 6, or 0 to suit the device.
+  Index block_size = 0;
 };
 
 class Interrupted : public std::runtime_error {

@@ -101,6 +101,20 @@ int scalapack_schur(SchurForm& form) {
   return 0;
 }
 
+SchurForm checked_schur(GridMatrix A) {
+  const Grid& grid = A.grid();
+  const Index n = A.rows();
+  const ResidualProbe probe(A, "Schur decomposition");
+  SchurForm form{std::move(A), GridMatrix(grid, n, n), {}};
+  if (n == 0) return form;
+  count_flops(15.0 * static_cast<double>(form.T.local().size() * n));
+  const int status = grid.is_single() ? lapack_schur(form) : scalapack_schur(form);
+  const Matrix inner = form.T.times(Op::plain, form.U.times(Op::transposed, probe.vector()));
+  probe.check(form.U.times(Op::plain, inner), status);
+  form.eigenvalues = schur_eigenvalues(form.T);
+  return form;
+}
+
 }  // namespace
 
 Svd svd(GridMatrix A) {
@@ -131,18 +145,54 @@ Svd svd(GridMatrix A) {
   return result;
 }
 
-SchurForm schur(GridMatrix A) {
+Svd rough_svd(GridMatrix A) {
   const Grid& grid = A.grid();
-  const Index n = A.rows();
-  const ResidualProbe probe(A, "Schur decomposition");
-  SchurForm form{std::move(A), GridMatrix(grid, n, n), {}};
-  if (n == 0) return form;
-  count_flops(15.0 * static_cast<double>(form.T.local().size() * n));
-  const int status = grid.is_single() ? lapack_schur(form) : scalapack_schur(form);
-  const Matrix inner = form.T.times(Op::plain, form.U.times(Op::transposed, probe.vector()));
-  probe.check(form.U.times(Op::plain, inner), status);
-  form.eigenvalues = schur_eigenvalues(form.T);
-  return form;
+  const int n = narrow(A.rows());
+  if (n < 400) return svd(std::move(A));
+  const ResidualProbe probe(A, "SVD");
+  count_flops(4.0 * static_cast<double>(A.local().size() * n));
+  // The negative puts the largest first.
+  GridMatrix squares(grid, n, n), V(grid, n, n);
+  add_gram(-1.0, A, squares);
+  Vector values(n);
+  std::vector<int> integers(16 * (A.rows() + grid.ranks().size()));
+  const int integer_count = narrow(std::ssize(integers));
+  const auto layout = V.descriptor();
+  const int status = with_workspace(
+      [&](double* work, int length, int& info) {
+        if (grid.is_single()) {
+          fortran::dsyevd_("V", "U", n, squares.local().data(), n, values.data(), work, length,
+                           integers.data(), integer_count, info);
+        } else {
+          fortran::pdsyevd_("V", "U", n, squares.local().data(), 1, 1, layout.data(), values.data(),
+                            V.local().data(), 1, 1, layout.data(), work, length, integers.data(),
+                            integer_count, info);
+        }
+      },
+      V.local().size());
+  if (grid.is_single()) V = std::move(squares);
+  grid.ranks().broadcast(doubles_of(values));
+  Svd result{product(A, Op::plain, V), GridMatrix(grid, n, n),
+             (-values).cwiseMax(std::numeric_limits<double>::min()).cwiseSqrt()};
+  probe.check(result.U.times(Op::plain, V.times(Op::transposed, probe.vector())), status);
+  result.U.for_each([&](Index, Index j, double& entry) { entry /= result.values[j]; });
+  add(1.0, V, V.all(), Op::transposed, 0.0, result.Vt);
+  return result;
+}
+
+SchurForm schur(GridMatrix A) {
+  if (A.grid().is_single()) return checked_schur(std::move(A));
+  try {
+    return checked_schur(A);
+  } catch (const NumericalError&) {
+    // pdhseqr now and then returns a wrong form with INFO = 0. A reflection of the matrix takes another path.
+    const Matrix normal = Vector::LinSpaced(A.rows(), 1.0, 2.0).normalized();
+    A.add_outer(-2.0, A.times(Op::plain, normal), normal);
+    A.add_outer(-2.0, normal, A.times(Op::transposed, normal));
+    SchurForm form = checked_schur(std::move(A));
+    form.U.add_outer(-2.0, normal, form.U.times(Op::transposed, normal));
+    return form;
+  }
 }
 
 ComplexVector schur_eigenvalues(const GridMatrix& T) {

@@ -13,6 +13,9 @@ struct Svd {
 };
 
 Svd svd(GridMatrix A);
+/// Of a square A whose values below 1e-6 of the largest do not matter. A large one goes through the
+/// eigenvectors of A^T A, since pdgesvd spends its time in plane rotations.
+Svd rough_svd(GridMatrix A);
 
 /// A = U T U^T with T quasi-triangular. Eigenvalues follow T's diagonal; a pair has its Im > 0 first.
 struct SchurForm {

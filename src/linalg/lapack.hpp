@@ -36,6 +36,8 @@ void dgelsy_(Int m, Int n, Int nrhs, double* a, Int lda, double* b, Int ldb, int
              int& rank, double* work, Int lwork, int& info);
 void dsyev_(Flag jobz, Flag uplo, Int n, double* a, Int lda, double* w, double* work, Int lwork, int& info,
             Length = 1, Length = 1);
+void dsyevd_(Flag jobz, Flag uplo, Int n, double* a, Int lda, double* w, double* work, Int lwork, int* iwork,
+             Int liwork, int& info, Length = 1, Length = 1);
 void dgesdd_(Flag jobz, Int m, Int n, double* a, Int lda, double* s, double* u, Int ldu, double* vt, Int ldvt,
              double* work, Int lwork, int* iwork, int& info, Length = 1);
 void dgees_(Flag jobvs, Flag sort, void* select, Int n, double* a, Int lda, int& sdim, double* wr, double* wi,
@@ -73,6 +75,9 @@ void pdpotrf_(Flag uplo, Int n, double* a, Int ia, Int ja, Descriptor desca, int
 void pdgesvd_(Flag jobu, Flag jobvt, Int m, Int n, double* a, Int ia, Int ja, Descriptor desca, double* s,
               double* u, Int iu, Int ju, Descriptor descu, double* vt, Int ivt, Int jvt, Descriptor descvt,
               double* work, Int lwork, int& info, Length = 1, Length = 1);
+void pdsyevd_(Flag jobz, Flag uplo, Int n, double* a, Int ia, Int ja, Descriptor desca, double* w, double* z,
+              Int iz, Int jz, Descriptor descz, double* work, Int lwork, int* iwork, Int liwork, int& info,
+              Length = 1, Length = 1);
 void pdgehrd_(Int n, Int ilo, Int ihi, double* a, Int ia, Int ja, Descriptor desca, double* tau, double* work,
               Int lwork, int& info);
 void pdormhr_(Flag side, Flag trans, Int m, Int n, Int ilo, Int ihi, double* a, Int ia, Int ja,

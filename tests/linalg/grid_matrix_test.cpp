@@ -17,7 +17,7 @@ class MatrixOnGrid : public testing::Test {
 TEST_F(MatrixOnGrid, EveryEntryIsHeldOnce) {
   const GridMatrix A(grid, random(53, 61));
   EXPECT_EQ(grid.ranks().sum(static_cast<double>(A.local().size())), 53.0 * 61.0);
-  EXPECT_GE(A.local().cols(), 2 * grid.block_size());
+  EXPECT_GE(std::min(A.local().rows(), A.local().cols()), 2 * grid.block_size());
 }
 
 TEST_F(MatrixOnGrid, ProductsMatchEigen) {
@@ -48,6 +48,14 @@ TEST_F(MatrixOnGrid, SvdRebuildsItsMatrix) {
     EXPECT_LT((product(U * found.values.asDiagonal(), Op::plain, found.Vt.gather()) - A).norm(), 1e-11);
     EXPECT_TRUE(product(U, Op::transposed, U).isIdentity(1e-12));
   }
+}
+
+TEST_F(MatrixOnGrid, RoughSvdAgreesWithTheAccurateOne) {
+  const Matrix A = random(420, 420);
+  const Svd found = rough_svd(GridMatrix(grid, A));
+  EXPECT_LT((found.values - svd(GridMatrix(grid, A)).values).norm(), 1e-8);
+  EXPECT_LT((product(found.U.gather() * found.values.asDiagonal(), Op::plain, found.Vt.gather()) - A).norm(),
+            1e-9);
 }
 
 TEST_F(MatrixOnGrid, OrderedSchurFormRebuildsItsMatrix) {

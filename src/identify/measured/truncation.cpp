@@ -49,7 +49,7 @@ std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, con
   const auto is_second = [&](Index i) { return i < 2 * layout.pairs && i % 2 == 1; };
   seen.for_each([&](Index, Index j, double& entry) { entry *= is_second(j) ? -0.5 : 0.5; });
 
-  Svd hankel = svd(product(seen, Op::plain, reached, Op::transposed));
+  Svd hankel = rough_svd(product(seen, Op::plain, reached, Op::transposed));
   const Index order = truncation_order(hankel.values, cut);
   if (order > max_order) return std::nullopt;
   const Vector scale = hankel.values.head(order).cwiseSqrt().cwiseInverse();
