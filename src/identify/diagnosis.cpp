@@ -160,7 +160,7 @@ class Diagnosis {
   void name_other_causes(bool noisy, bool explained) {
     const Index order = result_.poles.size(), N = data_.table.samples();
     const Index limit = settings_.order.value_or(settings_.max_order);
-    if (settings_.order || order + 1 >= limit) {
+    if (!noisy && (settings_.order || order + 1 >= limit)) {
       add("order-limit", fmt::format("the order limit of {} was hit", limit));
       return;
     }

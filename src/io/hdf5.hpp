@@ -138,8 +138,6 @@ class Group : public Object {
   [[nodiscard]] Dataset dataset(const std::string& name) const;
 
   Group create_group(const std::string& name) const;
-  /// Copies the object `name` of `source`, which may be in another file, with all that it holds.
-  void copy(const Group& source, const std::string& name, const std::string& new_name) const;
 
   /// Matrices are stored as [row, column], vectors with one dimension, complex numbers as {r, i}.
   Dataset write_vector(const std::string& name, const Vector& values) const;
@@ -179,17 +177,11 @@ class File : public Group {
   static File open(const std::filesystem::path& path);
   /// Replaces what is at `path`. Messages name `shown_as` if it is given: the destination of an AtomicFile.
   static File create(const std::filesystem::path& path, const std::filesystem::path& shown_as = {});
-  /// A writable file that never touches the disk. Messages name `label`.
-  static File in_memory(const std::string& label = "memory");
-  /// Opens a copy of the bytes of a file, for reading.
-  static File from_image(std::string_view image, const std::string& label = "memory");
 
   File(File&&) noexcept = default;
   File& operator=(File&& other) noexcept;
   ~File();
 
-  /// The bytes of the file as it is now.
-  [[nodiscard]] std::string image() const;
   /// Writes what is buffered, and throws if that fails, as on a full disk. Groups and datasets of the file
   /// that are still held must not be used afterwards.
   void close();

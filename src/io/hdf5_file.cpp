@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include <array>
-#include <atomic>
+
 #include <fstream>
 
 #include "io/hdf5_library.hpp"
@@ -67,15 +67,6 @@ Handle open_with(const std::string& name, const Handle& access, const std::strin
   throw Error(fmt::format("{}: cannot read: {}", label, reason));
 }
 
-/// The library tells files in memory apart by name, and first looks for that name on disk. Nothing can lie
-/// below /dev/null.
-std::string unused_memory_name() {
-  static std::atomic<std::uint64_t> count = 0;
-  return fmt::format("/dev/null/{}", count++);
-}
-
-constexpr std::size_t memory_increment = std::size_t{1} << 16;
-
 /// A file whose closing fails stays half open in the library, and is never freed. After a failed flush, the
 /// last writes are therefore sent to memory, where on a full disk they mostly succeed.
 void divert_writes(hid_t file) {
@@ -120,23 +111,6 @@ File File::create(const std::filesystem::path& path, const std::filesystem::path
   return {create_with(path.string(), writing_access(), label), label, true};
 }
 
-File File::in_memory(const std::string& label) {
-  // In the oldest format: H5Fget_file_image edits a newer superblock and leaves its checksum wrong.
-  const Handle access = file_access();
-  H5Pset_fclose_degree(access.get(), H5F_CLOSE_STRONG);
-  H5Pset_fapl_core(access.get(), memory_increment, false);
-  return {create_with(unused_memory_name(), access, label), label, false};
-}
-
-File File::from_image(std::string_view image, const std::string& label) {
-  if (image.empty()) throw Error(fmt::format("{}: cannot read: it is empty", label));
-  const Handle access = file_access();
-  H5Pset_fapl_core(access.get(), memory_increment, false);
-  // The library copies the buffer and leaves it unchanged.
-  H5Pset_file_image(access.get(), const_cast<char*>(image.data()), image.size());
-  return {open_with(unused_memory_name(), access, label), label, false};
-}
-
 File& File::operator=(File&& other) noexcept {
   if (this == &other) return *this;
   shut();
@@ -146,13 +120,6 @@ File& File::operator=(File&& other) noexcept {
 }
 
 File::~File() { shut(); }
-
-std::string File::image() const {
-  check(H5Fflush(id(), H5F_SCOPE_LOCAL), "write");
-  std::string bytes(static_cast<std::size_t>(check(H5Fget_file_image(id(), nullptr, 0), "read")), '\0');
-  check(H5Fget_file_image(id(), bytes.data(), bytes.size()), "read");
-  return bytes;
-}
 
 std::string File::shut() noexcept {
   const hid_t file = handle_.release();

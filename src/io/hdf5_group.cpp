@@ -102,11 +102,6 @@ Group Group::create_group(const std::string& name) const {
   return {Handle(check(child, "write the group", name)), file_, path_of(name)};
 }
 
-void Group::copy(const Group& source, const std::string& name, const std::string& new_name) const {
-  check(H5Ocopy(source.id(), name.c_str(), id(), new_name.c_str(), H5P_DEFAULT, library().link_creation),
-        "copy", *source.file_ + ":" + source.path_of(name));
-}
-
 Dataset Group::write_as(const std::string& name, const Shape& shape, std::int64_t type,
                         const void* values) const {
   const std::vector<hsize_t> extents(shape.begin(), shape.end());

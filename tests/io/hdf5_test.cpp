@@ -41,10 +41,12 @@ class CappedFileSize {
   rlimit before_{};
 };
 
-TEST(Hdf5, ValuesSurviveAnImageAndACopy) {
+TEST(Hdf5, ValuesSurviveTheFile) {
   const Matrix matrix{{1.0, 2.0, 3.0}, {4.0, 5.0, 6.0}};
   const ComplexMatrix complex = Complex(1.0, -2.0) * matrix;
-  auto source = hdf5::File::in_memory();
+  const FilesFolder folder;
+  const std::string path = folder.path() / "values.h5";
+  auto source = hdf5::File::create(path);
   const hdf5::Group group = source.create_group("g");
   group.set_attribute("text", "old");
   group.set_attribute("text", "µ\n");
@@ -54,10 +56,9 @@ TEST(Hdf5, ValuesSurviveAnImageAndACopy) {
   group.write_complex_matrix("complex", complex);
   group.write_strings("strings", std::vector<std::string>{"", "b"});
 
-  const auto target = hdf5::File::in_memory("target");
-  target.copy(hdf5::File::from_image(source.image()), "g", "copy");
   source.close();
-  const hdf5::Group copy = target.group("copy");
+  const auto reopened = hdf5::File::open(path);
+  const hdf5::Group copy = reopened.group("g");
   EXPECT_EQ(copy.string_attribute("text"), "µ\n");
   EXPECT_EQ(copy.integer_attribute("seed"), 9007199254740993);
   EXPECT_THAT(copy.read_reals("matrix"), ElementsAre(1, 2, 3, 4, 5, 6));
@@ -66,12 +67,13 @@ TEST(Hdf5, ValuesSurviveAnImageAndACopy) {
   EXPECT_EQ(gap(copy.read_complex_matrix("complex"), complex), 0.0);
   EXPECT_THAT(copy.read_strings("strings"), ElementsAre("", "b"));
   EXPECT_EQ(error_of([&] { return copy.read_vector("strings"); }),
-            "target: /copy/strings: it must hold real numbers");
-  EXPECT_EQ(error_of([&] { return copy.group("none"); }), "target: /copy: 'none' is missing");
+            path + ": /g/strings: it must hold real numbers");
+  EXPECT_EQ(error_of([&] { return copy.group("none"); }), path + ": /g: 'none' is missing");
 }
 
 TEST(Hdf5, AnyTextBecomesOneName) {
-  const auto file = hdf5::File::in_memory();
+  const FilesFolder folder;
+  const auto file = hdf5::File::create(folder.path() / "names.h5");
   const std::vector<std::string> texts{"",     ".", "..", "a/b", "%", "%2F", "a\nb", std::string("a\0b", 3),
                                        "µ 1.5"};
   for (const std::string& text : texts) file.create_group(hdf5::escape_name(text));

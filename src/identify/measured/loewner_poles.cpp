@@ -39,22 +39,12 @@ void pack_window_modes(const WindowData& window, Index ports, Index max_order, s
 }  // namespace
 
 LoewnerSampling sampling_of_size(const ScatteringProblem& problem, SampleRange range, Index size) {
-  Indices fitted;
-  for (Index k = range.first; k < range.first + range.count; ++k) {
-    if (problem.emphasis[k] > 0.0) fitted.push_back(k);
-  }
-  if (fitted.size() < 2) fitted = {range.first, range.first + range.count - 1};
-  const Index available = std::ssize(fitted);
+  const Index available = std::ssize(problem.fitted_samples(range, range.count));
   const Index directions = std::min(problem.ports(), (size + available - 1) / available);
   // Scaled by sqrt(omega), every decade of a wide sweep counts alike.
   const Vector& omega = problem.table.omega;
-  LoewnerSampling sampling{{},
-                           directions,
-                           problem.context.settings().seed,
-                           omega.cwiseMax(omega[omega[0] > 0.0 ? 0 : 1]).cwiseSqrt()};
-  for (const Index k : evenly_spread(std::max<Index>(2, size / directions), available))
-    sampling.samples.push_back(fitted[k]);
-  return sampling;
+  return {problem.fitted_samples(range, std::max<Index>(2, size / directions)), directions,
+          problem.context.settings().seed, omega.cwiseMax(omega[omega[0] > 0.0 ? 0 : 1]).cwiseSqrt()};
 }
 
 ModalModel stable_modes(const LoewnerPencil& pencil, Index order) {

@@ -31,8 +31,17 @@ void ScatteringProblem::leave_out(const Indices& samples) {
   energy = table.ranks.sum(weighted_squares(table.values, fit_weights).sum());
 }
 
+Indices ScatteringProblem::fitted_samples(SampleRange range, Index count) const {
+  Indices fitted, spread_out;
+  for (Index k = range.first; k < range.first + range.count; ++k) {
+    if (emphasis[k] > 0.0) fitted.push_back(k);
+  }
+  for (const Index k : evenly_spread(count, std::ssize(fitted))) spread_out.push_back(fitted[k]);
+  return spread_out;
+}
+
 ScatteringProblem ScatteringProblem::thinned(Index count) const {
-  const Indices kept = evenly_spread(count, table.samples());
+  const Indices kept = fitted_samples({0, table.samples()}, count);
   // The kept samples are dealt out afresh, since a regular stride could leave them all on one rank.
   ComplexMatrix values = ComplexMatrix::Zero(std::ssize(kept), table.values.cols());
   Matrix weights = Matrix::Zero(values.rows(), error_weights.cols());

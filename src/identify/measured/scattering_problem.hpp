@@ -38,7 +38,9 @@ struct ScatteringProblem {
 
   /// Collective: leaves these samples out of the fit, and takes all others in.
   void leave_out(const Indices& samples);
-  /// Collective: the same problem on `count` evenly spread samples, none left out.
+  /// At most `count` evenly spread samples of `range` that are not left out.
+  [[nodiscard]] Indices fitted_samples(SampleRange range, Index count) const;
+  /// Collective: the same problem on `count` such samples alone.
   [[nodiscard]] ScatteringProblem thinned(Index count) const;
 };
 
