@@ -42,6 +42,8 @@ TEST_F(Diagnose, SlightOrNarrowGainAndNegativeResistanceAreActive) {
       measured([](Complex s) { return ComplexMatrix{{-20.0 + 100.0 / (s + 1.0) / (s + 1.0)}}; });
   data.parameter = Parameter::Z;
   expect_inaccurate(data, "active");
+  data.values.setConstant(-50.0);
+  expect_inaccurate(data, "active");
 }
 
 TEST_F(Diagnose, FlipsOfSignAreNamed) {

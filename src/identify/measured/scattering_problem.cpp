@@ -81,8 +81,9 @@ ScatteringProblem scattering_problem(CaseContext& context, const BandData& data)
     // With x = value / unit:  d value = unit (x + I) dS (x + I) / 2.
     for (Index row = 0; row < table.values.rows(); ++row) {
       const ComplexMatrix shifted = sample_at(table.values, row, m) / unit + ComplexMatrix::Identity(m, m);
-      problem.error_weights(row, 0) *=
-          std::pow(0.5 * unit * shifted.squaredNorm() / static_cast<double>(m), 2);
+      // The stretch is at least 1 for passive data, and active data must not lose its weight.
+      const double stretch = std::max(1.0, shifted.squaredNorm() / static_cast<double>(m));
+      problem.error_weights(row, 0) *= std::pow(0.5 * unit * stretch, 2);
     }
     // Only active data can make x + I singular, and no passive model comes near such a sample.
     convert_rows(table.values, data.parameter, Parameter::S, problem.reference);
