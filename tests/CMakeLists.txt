@@ -18,6 +18,10 @@ function(phstudy_test_folder folder library)
   add_executable(test_${folder} ${sources})
   target_link_libraries(test_${folder} PRIVATE test_support ${library})
   phstudy_configure(test_${folder} <gmock/gmock.h>)
+  if(library STREQUAL phstudy_pipeline)
+    # These tests do little arithmetic of their own, and optimising them takes longer than running them.
+    target_compile_options(test_${folder} PRIVATE -O0)
+  endif()
   add_dependencies(unit_tests test_${folder})
   add_test(NAME ${folder} COMMAND ${on_loopback} $<TARGET_FILE:test_${folder}>
                                   --gtest_output=xml:${reports}/${folder}.xml)

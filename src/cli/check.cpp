@@ -75,7 +75,7 @@ std::size_t print_plan(const Plan& plan) {
   for (std::size_t index = 0; index < plan.size(); ++index) {
     CaseSummary labels;
     plan.label(index, labels);
-    const DeviceListing device = plan.device(index);
+    const DeviceListing device = plan.device(index).listing;
     const Index samples = plan.likely_samples(index);
     if (samples == 0) {
       ++doomed;

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <set>
 
-#include "io/summary_table.hpp"
+#include "io/summary_columns.hpp"
 #include "io/text.hpp"
 #include "study/progress.hpp"
 

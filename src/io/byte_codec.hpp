@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <filesystem>
 #include <functional>
 #include <map>
 #include <optional>
@@ -53,6 +54,7 @@ class Encoder {
     put(text.size());
     put_array(text.data(), text.size());
   }
+  void put(const std::filesystem::path& path) { put(path.native()); }
   template <typename Scalar, int Columns>
   void put(const Eigen::Matrix<Scalar, Eigen::Dynamic, Columns>& matrix) {
     (*this)(matrix.rows(), matrix.cols());
@@ -125,6 +127,11 @@ class Decoder {
   void get(std::string& text) {
     text.resize(get_count());
     get_array(text.data(), text.size());
+  }
+  void get(std::filesystem::path& path) {
+    std::string text;
+    get(text);
+    path = std::move(text);
   }
   template <typename Scalar, int Columns>
   void get(Eigen::Matrix<Scalar, Eigen::Dynamic, Columns>& matrix) {

@@ -151,6 +151,13 @@ class Group : public Object {
   Dataset write_array(const std::string& name, const Shape& shape, const double* values) const;
   Dataset write_array(const std::string& name, const Shape& shape, const Complex* values) const;
   Dataset write_array(const std::string& name, const Shape& shape, const std::int64_t* values) const;
+  /// Writes `values` from row `first` on into a dataset of `rows` values, which is made when `first` is 0.
+  void write_rows(const std::string& name, std::size_t rows, std::size_t first,
+                  std::span<const double> values) const;
+  void write_rows(const std::string& name, std::size_t rows, std::size_t first,
+                  std::span<const std::int64_t> values) const;
+  void write_rows(const std::string& name, std::size_t rows, std::size_t first,
+                  std::span<const std::string> values) const;
 
   /// The vector forms take any shape, in row-major order; the matrix forms need two dimensions.
   [[nodiscard]] Vector read_vector(const std::string& name) const;
@@ -168,6 +175,8 @@ class Group : public Object {
   [[nodiscard]] std::string path_of(const std::string& name) const;
   [[nodiscard]] Handle open_child(const std::string& name) const;
   Dataset write_as(const std::string& name, const Shape& shape, std::int64_t type, const void* values) const;
+  void write_rows_as(const std::string& name, std::size_t rows, std::size_t first, std::size_t count,
+                     std::int64_t type, const void* values) const;
 };
 
 /// A file, and its root group. One that was written is whole only once close() has returned.

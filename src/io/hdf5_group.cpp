@@ -24,6 +24,13 @@ Values read_rows(const Dataset& dataset) {
   return transposed.transpose();
 }
 
+std::vector<const char*> pointers_to(std::span<const std::string> texts) {
+  std::vector<const char*> pointers;
+  pointers.reserve(texts.size());
+  for (const std::string& text : texts) pointers.push_back(text.c_str());
+  return pointers;
+}
+
 /// Why the link `name`, which exists, leads nowhere; empty if it is an ordinary one.
 std::string broken_link_cause(hid_t group, const std::string& name, const std::string& reason) {
   H5L_info_t link{};
@@ -162,11 +169,39 @@ Dataset Group::write_integers(const std::string& name, std::span<const std::int6
 }
 
 Dataset Group::write_strings(const std::string& name, std::span<const std::string> values) const {
-  std::vector<const char*> pointers;
-  pointers.reserve(values.size());
-  for (const std::string& value : values) pointers.push_back(value.c_str());
   return write_as(name, {std::ssize(values)}, library().utf8_string,
-                  static_cast<const void*>(pointers.data()));
+                  static_cast<const void*>(pointers_to(values).data()));
+}
+
+void Group::write_rows_as(const std::string& name, std::size_t rows, std::size_t first, std::size_t count,
+                          std::int64_t type, const void* values) const {
+  constexpr std::string_view action = "write the dataset";
+  const hsize_t extent = rows, start = first, length = count;
+  const Handle stored(check(H5Screate_simple(1, &extent, nullptr), action, name));
+  const Handle given(check(H5Screate_simple(1, &length, nullptr), action, name));
+  const Handle column =
+      first > 0 ? open_child(name)
+                : Handle(check(H5Dcreate2(id(), name.c_str(), type, stored.get(), library().link_creation,
+                                          library().contiguous_dataset, H5P_DEFAULT),
+                               action, name));
+  check(H5Sselect_hyperslab(stored.get(), H5S_SELECT_SET, &start, nullptr, &length, nullptr), action, name);
+  check(H5Dwrite(column.get(), type, given.get(), stored.get(), H5P_DEFAULT, values), action, name);
+}
+
+void Group::write_rows(const std::string& name, std::size_t rows, std::size_t first,
+                       std::span<const double> values) const {
+  write_rows_as(name, rows, first, values.size(), H5T_NATIVE_DOUBLE, values.data());
+}
+
+void Group::write_rows(const std::string& name, std::size_t rows, std::size_t first,
+                       std::span<const std::int64_t> values) const {
+  write_rows_as(name, rows, first, values.size(), H5T_NATIVE_INT64, values.data());
+}
+
+void Group::write_rows(const std::string& name, std::size_t rows, std::size_t first,
+                       std::span<const std::string> values) const {
+  write_rows_as(name, rows, first, values.size(), library().utf8_string,
+                static_cast<const void*>(pointers_to(values).data()));
 }
 
 Vector Group::read_vector(const std::string& name) const { return read_flat<Vector>(dataset(name)); }

@@ -69,25 +69,26 @@ std::unique_ptr<DeviceFileReader> open_device_file(const std::filesystem::path& 
 
 /// `read` takes the list of warnings and returns the device.
 template <typename Read>
-DeviceListing listing_of(const std::filesystem::path& file, const std::string& entry,
-                         const DeviceVisitor& visit, const Read& read) {
+void visit_one(const std::filesystem::path& file, const std::string& entry, const DeviceVisitor& visit,
+               const Read& read) {
   DeviceListing listing;
   listing.file = file;
   listing.entry = entry;
   listing.name = printable(entry);
+  Device device;
   try {
-    Device device = read(listing.warnings);
+    device = read(listing.warnings);
     listing.ports = device.response.ports();
     listing.samples = device.response.samples();
     listing.lowest_hz = device.response.hertz[0];
     listing.highest_hz = device.response.hertz[listing.samples - 1];
     listing.fingerprint = fingerprint(device.response);
     listing.parameters = std::move(device.parameters);
-    if (visit) visit(listing, device.response);
   } catch (const std::exception& error) {
     listing.error = printable(error.what());
   }
-  return listing;
+  const FrequencyResponse* samples = listing.error.empty() ? &device.response : nullptr;
+  visit(std::move(listing), samples);
 }
 
 }  // namespace
@@ -118,13 +119,13 @@ std::string fingerprint(const FrequencyResponse& response) {
   return fmt::format("{:016x}{:016x}", hash.high64, hash.low64);
 }
 
-std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
-                                        std::size_t part, std::size_t parts, const DeviceVisitor& visit) {
+void visit_devices(const std::filesystem::path& file, const InputOptions& options, std::size_t part,
+                   std::size_t parts, const DeviceVisitor& visit) {
   const std::string stem = file.stem().string();
   if (!is_read_as_hdf5(file)) {
-    if (part > 0) return {};
-    return {listing_of(file, stem, visit,
-                       [&](auto& warnings) { return read_text_file(file, options, warnings); })};
+    if (part == 0)
+      visit_one(file, stem, visit, [&](auto& warnings) { return read_text_file(file, options, warnings); });
+    return;
   }
   std::unique_ptr<DeviceFileReader> reader;
   std::vector<std::string> entries;
@@ -133,14 +134,19 @@ std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const
     entries = reader->names();
     if (entries.empty()) throw std::runtime_error(file.string() + ": /devices holds no devices");
   } catch (const std::exception&) {
-    if (part > 0) return {};
-    return {listing_of(file, stem, visit, [](auto&) -> Device { throw; })};
+    if (part == 0) visit_one(file, stem, visit, [](auto&) -> Device { throw; });
+    return;
   }
+  for (std::size_t k = part; k < entries.size(); k += parts)
+    visit_one(file, entries[k], visit, [&](auto& warnings) { return reader->read(entries[k], &warnings); });
+}
+
+std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
+                                        std::size_t part, std::size_t parts) {
   std::vector<DeviceListing> listings;
-  for (std::size_t k = part; k < entries.size(); k += parts) {
-    listings.push_back(listing_of(file, entries[k], visit,
-                                  [&](auto& warnings) { return reader->read(entries[k], &warnings); }));
-  }
+  visit_devices(file, options, part, parts, [&](DeviceListing&& listing, const FrequencyResponse*) {
+    listings.push_back(std::move(listing));
+  });
   return listings;
 }
 

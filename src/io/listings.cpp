@@ -20,25 +20,25 @@ std::filesystem::path full_path(const std::filesystem::path& file) {
 }
 
 /// What may tell a device from its namesakes, nearest first: a device file's stem, then the folders.
-std::vector<std::string> name_qualifiers(const DeviceListing& listing) {
+std::vector<std::string> name_qualifiers(const DeviceLabel& device) {
   std::vector<std::string> parts;
-  for (const auto& part : full_path(listing.file).parent_path().relative_path())
+  for (const auto& part : full_path(*device.file).parent_path().relative_path())
     parts.push_back(part.string());
-  if (listing.file.stem() != listing.entry) parts.push_back(listing.file.stem().string());
+  if (device.file->stem() != device.entry) parts.push_back(device.file->stem().string());
   std::reverse(parts.begin(), parts.end());
   return parts;
 }
 
 /// Prefixes the names of a group with the nearest qualifiers that differ, and if need be adds the extension.
-void tell_apart(const std::vector<DeviceListing*>& group) {
+void tell_apart(const std::vector<DeviceLabel*>& group) {
   std::vector<std::vector<std::string>> qualifiers;
   std::size_t depth = 0;
-  for (const DeviceListing* listing : group) {
-    qualifiers.push_back(name_qualifiers(*listing));
+  for (const DeviceLabel* device : group) {
+    qualifiers.push_back(name_qualifiers(*device));
     depth = std::max(depth, qualifiers.back().size());
   }
   std::vector<std::string> names;
-  for (const DeviceListing* listing : group) names.push_back(listing->name);
+  for (const DeviceLabel* device : group) names.push_back(device->name);
   const auto distinct = [](const std::vector<std::string>& texts) {
     return std::set(texts.begin(), texts.end()).size();
   };
@@ -52,7 +52,7 @@ void tell_apart(const std::vector<DeviceListing*>& group) {
   const std::multiset<std::string> counts(names.begin(), names.end());
   for (std::size_t k = 0; k < group.size(); ++k) {
     std::string name = names[k];
-    if (const std::string extension = group[k]->file.extension().string();
+    if (const std::string extension = group[k]->file->extension().string();
         counts.count(name) > 1 && !extension.empty()) {
       name += "_" + printable(extension.substr(1));
     }
@@ -62,34 +62,42 @@ void tell_apart(const std::vector<DeviceListing*>& group) {
   }
 }
 
-void make_names_unique(std::vector<DeviceListing>& listings, std::vector<std::string>& warnings) {
-  std::map<std::string, std::vector<DeviceListing*>> by_name;
-  for (DeviceListing& listing : listings) by_name[listing.name].push_back(&listing);
+void make_names_unique(std::vector<DeviceLabel>& devices, std::vector<std::string>& warnings) {
+  std::vector<std::string_view> all;
+  all.reserve(devices.size());
+  for (const DeviceLabel& device : devices) all.emplace_back(device.name);
+  std::sort(all.begin(), all.end());
+  std::map<std::string, std::vector<DeviceLabel*>> by_name;
+  for (auto twin = all.begin(); (twin = std::adjacent_find(twin, all.end())) != all.end(); ++twin)
+    by_name.try_emplace(std::string(*twin));
+  if (by_name.empty()) return;
   std::set<std::string> taken;
-  for (const auto& [name, group] : by_name) {
-    if (group.size() == 1) taken.insert(name);
+  for (DeviceLabel& device : devices) {
+    if (const auto group = by_name.find(device.name); group != by_name.end()) {
+      group->second.push_back(&device);
+    } else {
+      taken.insert(device.name);
+    }
   }
   std::size_t renamed = 0;
   std::string example;
   for (auto& [name, group] : by_name) {
-    if (group.size() == 1) continue;
     // Sorted, so that the names do not depend on the order of the inputs.
     std::stable_sort(group.begin(), group.end(),
-                     [](const auto* a, const auto* b) { return a->file < b->file; });
+                     [](const auto* a, const auto* b) { return *a->file < *b->file; });
     tell_apart(group);
-    for (DeviceListing* listing : group) {
-      const std::string base = listing->name;
-      for (int copy = 2; !taken.insert(listing->name).second; ++copy)
-        listing->name = fmt::format("{}_{}", base, copy);
+    for (DeviceLabel* device : group) {
+      const std::string base = device->name;
+      for (int copy = 2; !taken.insert(device->name).second; ++copy)
+        device->name = fmt::format("{}_{}", base, copy);
     }
     if (renamed == 0)
-      example = fmt::format("{} in {} is now {}", quote(name), printable(group[0]->file.string()),
+      example = fmt::format("{} in {} is now {}", quote(name), printable(group[0]->file->string()),
                             quote(group[0]->name));
     renamed += group.size();
   }
-  if (renamed > 0)
-    warnings.push_back(
-        fmt::format("{} devices share their name with another and are renamed: {}", renamed, example));
+  warnings.push_back(
+      fmt::format("{} devices share their name with another and are renamed: {}", renamed, example));
 }
 
 /// "007", "1D5" and "nan" are labels.
@@ -100,11 +108,11 @@ bool is_plain_number(std::string_view text) {
 }
 
 /// A parameter is a number if it is one for every device, so that statistics never mix the two kinds.
-void assign_parameters(const std::vector<std::pair<DeviceListing*, ParameterTexts>>& found, char decimal,
+void assign_parameters(const std::vector<std::pair<DeviceLabel*, ParameterTexts>>& found, char decimal,
                        std::vector<std::string>& warnings) {
   ParameterTexts labels;
   std::set<std::string> has_numbers;
-  for (const auto& [listing, texts] : found) {
+  for (const auto& [device, texts] : found) {
     for (const auto& [name, text] : texts) {
       if (is_plain_number(text) && std::isfinite(parse_cell(text, decimal).value_or(infinity))) {
         has_numbers.insert(name);
@@ -119,15 +127,15 @@ void assign_parameters(const std::vector<std::pair<DeviceListing*, ParameterText
                                      quote(name), quote(text)));
     }
   }
-  for (const auto& [listing, texts] : found) {
+  for (const auto& [device, texts] : found) {
     for (const auto& [name, text] : texts) {
-      listing->parameters[name] = labels.contains(name) ? ParameterValue(printable(text))
-                                                        : ParameterValue(*parse_cell(text, decimal));
+      device->parameters[name] = labels.contains(name) ? ParameterValue(printable(text))
+                                                       : ParameterValue(*parse_cell(text, decimal));
     }
   }
 }
 
-void warn_of_unmatched(const std::vector<const DeviceListing*>& unmatched, const std::string& source,
+void warn_of_unmatched(const std::vector<const DeviceLabel*>& unmatched, const std::string& source,
                        std::vector<std::string>& warnings) {
   if (unmatched.empty()) return;
   warnings.push_back(
@@ -135,19 +143,19 @@ void warn_of_unmatched(const std::vector<const DeviceListing*>& unmatched, const
                   unmatched.size() > 1 ? fmt::format(" and {} more devices", unmatched.size() - 1) : ""));
 }
 
-void add_pattern_parameters(std::vector<DeviceListing>& listings, const NamePattern& pattern,
+void add_pattern_parameters(std::vector<DeviceLabel>& devices, const NamePattern& pattern,
                             std::vector<std::string>& warnings) {
-  std::vector<std::pair<DeviceListing*, ParameterTexts>> found;
-  std::vector<const DeviceListing*> unmatched;
-  for (DeviceListing& listing : listings) {
-    const auto file = full_path(listing.file), folder = file.parent_path();
-    auto fields = pattern.match((folder / listing.entry).string());
+  std::vector<std::pair<DeviceLabel*, ParameterTexts>> found;
+  std::vector<const DeviceLabel*> unmatched;
+  for (DeviceLabel& device : devices) {
+    const auto file = full_path(*device.file), folder = file.parent_path();
+    auto fields = pattern.match((folder / device.entry).string());
     if (!fields) fields = pattern.match((folder / file.stem()).string());
     if (!fields) fields = pattern.match(file.string());
     if (fields) {
-      found.emplace_back(&listing, std::move(*fields));
+      found.emplace_back(&device, std::move(*fields));
     } else {
-      unmatched.push_back(&listing);
+      unmatched.push_back(&device);
     }
   }
   assign_parameters(found, '.', warnings);
@@ -155,20 +163,20 @@ void add_pattern_parameters(std::vector<DeviceListing>& listings, const NamePatt
 }
 
 /// From the most to the least specific: the device's name, ever shorter ends of its path, and its entry.
-std::vector<std::string> table_keys(const DeviceListing& listing) {
-  std::vector<std::string> keys{listing.name};
-  const std::string path = full_path(listing.file).string();
-  const std::size_t extension = listing.file.extension().string().size();
+std::vector<std::string> table_keys(const DeviceLabel& device) {
+  std::vector<std::string> keys{device.name};
+  const std::string path = full_path(*device.file).string();
+  const std::size_t extension = device.file->extension().string().size();
   keys.push_back(path);
   for (std::size_t at = path.find('/'); at != std::string::npos; at = path.find('/', at + 1)) {
     keys.push_back(path.substr(at + 1));
     keys.push_back(path.substr(at + 1, path.size() - at - 1 - extension));
   }
-  keys.insert(listing.file.stem() == listing.entry ? keys.end() : keys.begin() + 1, listing.entry);
+  keys.insert(device.file->stem() == device.entry ? keys.end() : keys.begin() + 1, device.entry);
   return keys;
 }
 
-void add_table_parameters(std::vector<DeviceListing>& listings, const InputOptions& options,
+void add_table_parameters(std::vector<DeviceLabel>& devices, const InputOptions& options,
                           std::vector<std::string>& warnings) {
   const std::string source = printable(options.parameter_table.string());
   ParameterTable table;
@@ -178,16 +186,16 @@ void add_table_parameters(std::vector<DeviceListing>& listings, const InputOptio
   } catch (const std::invalid_argument& error) {
     throw std::runtime_error(fmt::format("{}: {}", source, error.what()));
   }
-  std::vector<std::pair<DeviceListing*, ParameterTexts>> found;
-  std::vector<const DeviceListing*> unmatched;
-  for (DeviceListing& listing : listings) {
-    const auto keys = table_keys(listing);
+  std::vector<std::pair<DeviceLabel*, ParameterTexts>> found;
+  std::vector<const DeviceLabel*> unmatched;
+  for (DeviceLabel& device : devices) {
+    const auto keys = table_keys(device);
     const auto key = std::find_if(keys.begin(), keys.end(),
                                   [&](const std::string& text) { return table.rows.contains(text); });
     if (key != keys.end()) {
-      found.emplace_back(&listing, table.rows.at(*key));
+      found.emplace_back(&device, table.rows.at(*key));
     } else {
-      unmatched.push_back(&listing);
+      unmatched.push_back(&device);
     }
   }
   if (table.encoding_is_guessed) {
@@ -200,19 +208,35 @@ void add_table_parameters(std::vector<DeviceListing>& listings, const InputOptio
 
 }  // namespace
 
-std::vector<std::string> complete_listings(std::vector<DeviceListing>& listings,
-                                           const InputOptions& options) {
+std::vector<std::string> complete_labels(std::vector<DeviceLabel>& devices, const InputOptions& options) {
   std::vector<std::string> warnings;
   // A glob such as *.csv also finds the table.
-  std::erase_if(listings, [&](const DeviceListing& listing) {
+  std::erase_if(devices, [&](const DeviceLabel& device) {
     std::error_code missing;
-    return !listing.error.empty() &&
-           std::filesystem::equivalent(listing.file, options.parameter_table, missing);
+    return device.unusable && std::filesystem::equivalent(*device.file, options.parameter_table, missing);
   });
-  make_names_unique(listings, warnings);
+  make_names_unique(devices, warnings);
   if (!options.name_pattern.empty())
-    add_pattern_parameters(listings, NamePattern(options.name_pattern), warnings);
-  if (!options.parameter_table.empty()) add_table_parameters(listings, options, warnings);
+    add_pattern_parameters(devices, NamePattern(options.name_pattern), warnings);
+  if (!options.parameter_table.empty()) add_table_parameters(devices, options, warnings);
+  return warnings;
+}
+
+void DeviceLabel::apply_to(DeviceListing& listing) const {
+  listing.name = name;
+  for (const auto& [key, value] : parameters) listing.parameters[key] = value;
+}
+
+std::vector<std::string> complete_listings(std::vector<DeviceListing>& listings,
+                                           const InputOptions& options) {
+  std::vector<DeviceLabel> labels;
+  labels.reserve(listings.size());
+  for (const DeviceListing& listing : listings) labels.emplace_back(listing, listing.file, labels.size());
+  std::vector<std::string> warnings = complete_labels(labels, options);
+  std::vector<DeviceListing> kept;
+  for (const DeviceLabel& label : labels)
+    label.apply_to(kept.emplace_back(std::move(listings[label.origin])));
+  listings = std::move(kept);
   return warnings;
 }
 

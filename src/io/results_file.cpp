@@ -131,7 +131,7 @@ bool is_results_file(const std::filesystem::path& path) {
 ResultsFile::ResultsFile(const std::filesystem::path& path)
     : file_(hdf5::File::open(path)),
       info_(read_study_info(file_)),
-      summary_(SummaryTable::read(file_.group("summary"))),
+      summary_(file_.group("summary")),
       cases_(file_.group("cases")) {}
 
 CaseRecord ResultsFile::read(std::size_t row) const {
@@ -154,8 +154,7 @@ ResultsWriter::ResultsWriter(const std::filesystem::path& path, const std::files
                              const StudyInfo& info)
     : file_(hdf5::File::create(path, shown_as)),
       cases_(file_.create_group("cases")),
-      summary_(info.planned_cases),
-      arrival_of_row_(info.planned_cases) {
+      summary_(info.planned_cases) {
   file_.set_attribute("format_version", results_format_version);
   file_.set_attribute("name", info.name);
   file_.set_attribute("study", info.resolved_yaml);
@@ -165,8 +164,7 @@ ResultsWriter::ResultsWriter(const std::filesystem::path& path, const std::files
 
 void ResultsWriter::add(const CaseRecord& record, std::size_t row) {
   const CaseSummary& summary = record.summary;
-  arrival_of_row_.at(row) = summary_.size();
-  summary_.add(summary);
+  summary_.set(row, summary);
 
   const hdf5::GroupWithArrays group(cases_.create_group(summary.id));
   group.set_attribute("device", summary.device);
@@ -191,7 +189,7 @@ void ResultsWriter::add(const CaseRecord& record, std::size_t row) {
 }
 
 void ResultsWriter::write_tables(std::span<const StatisticsTable> statistics) {
-  summary_.write(file_.create_group("summary"), arrival_of_row_);
+  summary_.write(file_.create_group("summary"));
   const hdf5::Group top = file_.create_group("statistics");
   const hdf5::Group settings = top.create_group("by_setting"), parameters = top.create_group("by_parameter");
   for (const StatisticsTable& table : statistics) {

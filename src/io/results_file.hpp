@@ -7,6 +7,7 @@
 #include "io/case_record.hpp"
 #include "io/hdf5.hpp"
 #include "io/summary_table.hpp"
+#include "io/summary_writer.hpp"
 
 // The HDF5 file of a finished study, laid out as docs/results.md describes.
 namespace phstudy {
@@ -29,7 +30,7 @@ class ResultsFile {
   hdf5::Group cases_;
 };
 
-/// Holds one case at a time, and the summary table.
+/// Holds one case at a time.
 class ResultsWriter {
  public:
   /// Messages name `shown_as`, the place to which the caller will move the file.
@@ -38,7 +39,7 @@ class ResultsWriter {
 
   /// Cases may come in any order. Each `row` below info.planned_cases must come once.
   void add(const CaseRecord& record, std::size_t row);
-  [[nodiscard]] CaseSummary summary(std::size_t row) const { return summary_.row(arrival_of_row_.at(row)); }
+  [[nodiscard]] CaseSummary summary(std::size_t row) const { return summary_.at(row); }
   void write_tables(std::span<const StatisticsTable> statistics);
   /// The file is whole once this has returned.
   void close(const RunTiming& timing);
@@ -46,8 +47,7 @@ class ResultsWriter {
  private:
   hdf5::File file_;
   hdf5::Group cases_;
-  SummaryTable summary_;
-  std::vector<std::size_t> arrival_of_row_;
+  SummaryWriter summary_;
 };
 
 }  // namespace phstudy

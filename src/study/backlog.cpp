@@ -30,16 +30,17 @@ std::vector<Task> Backlog::take(int group_size, const Tally& done) {
   const double slowness = (done.measured_seconds + 0.1) / (done.estimated_seconds + 0.001);
   std::vector<Task> tasks;
   for (const QueuedCase& queued : queue_.take(group_size, slowness)) {
-    const DeviceListing device = plan_.device(queued.index);
+    const auto [device, spooled] = plan_.device(queued.index);
     Task& task = tasks.emplace_back();
-    task.file = plan_.file(queued.index);
+    task.file = device.file;
     task.entry = device.entry;
     task.device_fingerprint = device.fingerprint;
-    task.spooled = plan_.spooled(queued.index);
+    task.spooled = spooled;
     task.band = plan_.at(queued.index).band;
     task.variant = plan_.at(queued.index).variant;
     task.crash_key = plan_.crash_key(queued.index);
     task.estimated_seconds = queued.seconds;
+    task.save_within_seconds = queue_.save_within_seconds(slowness);
     task.threaded = plan_.cost(queued.index).useful_ranks > 1;
     task.suspect = queued.suspect;
     plan_.label(queued.index, task.summary);

@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <chrono>
 #include <utility>
 
 #include "io/part_file.hpp"
@@ -13,6 +12,8 @@ namespace phstudy {
 namespace {
 
 constexpr std::size_t parts_to_join = 8;
+/// Keeps the clock's integer from overflowing.
+constexpr double longest_wait_seconds = 1e6;
 /// A part this large is worth a file of its own, and is not copied again.
 constexpr std::uint64_t settled_part_size = std::uint64_t{32} << 20;
 
@@ -39,7 +40,8 @@ std::filesystem::path as_part(std::filesystem::path temporary) {
 Journal::Journal(std::filesystem::path folder, std::string writer, double interval_seconds)
     : folder_(std::move(folder)),
       writer_(std::move(writer)),
-      publisher_([this, interval_seconds] { publish_regularly(interval_seconds); }) {}
+      interval_seconds_(interval_seconds),
+      publisher_([this] { publish_when_due(); }) {}
 
 Journal::~Journal() {
   {
@@ -54,7 +56,7 @@ std::filesystem::path Journal::next_name(std::string_view extension) {
   return folder_ / fmt::format("{}-{:07}{}", writer_, sequence_++, extension);
 }
 
-void Journal::add(const CaseRecord& record) {
+void Journal::add(const CaseRecord& record, double within_seconds) {
   const std::lock_guard lock(open_mutex_);
   if (failure_) std::rethrow_exception(failure_);
   if (!open_) {
@@ -62,6 +64,12 @@ void Journal::add(const CaseRecord& record) {
     open_size_ = 0;
   }
   open_size_ = write_part_record(*open_, open_size_, record);
+  const std::chrono::duration<double> wait(
+      std::min({within_seconds, interval_seconds_, longest_wait_seconds}));
+  const auto due = Clock::now() + std::chrono::duration_cast<Clock::duration>(wait);
+  if (due_ && *due_ <= due) return;
+  due_ = due;
+  wake_.notify_one();
 }
 
 void Journal::publish() {
@@ -107,10 +115,18 @@ void Journal::join_parts() {
   }
 }
 
-void Journal::publish_regularly(double interval_seconds) {
+void Journal::publish_when_due() {
   std::unique_lock lock(open_mutex_);
-  while (
-      !wake_.wait_for(lock, std::chrono::duration<double>(interval_seconds), [this] { return closing_; })) {
+  while (!closing_) {
+    if (!due_) {
+      wake_.wait(lock);
+      continue;
+    }
+    if (const Clock::time_point due = *due_; Clock::now() < due) {
+      wake_.wait_until(lock, due);
+      continue;
+    }
+    due_.reset();
     lock.unlock();
     try {
       publish();

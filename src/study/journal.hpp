@@ -1,10 +1,12 @@
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <exception>
 #include <filesystem>
 #include <memory>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
@@ -14,8 +16,8 @@
 
 namespace phstudy {
 
-/// One rank's finished cases on their way into part files. A thread publishes what has gathered at a fixed
-/// interval, so neither a long case nor a slow disk holds the other up. It also joins every eight parts of a
+/// One rank's finished cases on their way into part files. A thread publishes what has gathered when it is
+/// due, so neither a long case nor a slow disk holds the other up. It also joins every eight parts of a
 /// size class into one, so the number of files grows with the logarithm of the run's length.
 class Journal {
  public:
@@ -25,23 +27,29 @@ class Journal {
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
-  /// Throws if this write or an earlier one failed. The cases before it can still be published.
-  void add(const CaseRecord& record);
+  /// It is published after the interval, or after `within_seconds` if that is less. Throws if this write or
+  /// an earlier one failed. The cases before it can still be published.
+  void add(const CaseRecord& record, double within_seconds = infinity);
   /// Returns once every case added is in a part file.
   void publish();
 
  private:
-  void publish_regularly(double interval_seconds);
+  using Clock = std::chrono::steady_clock;
+
+  void publish_when_due();
   void join_parts();
   std::filesystem::path next_name(std::string_view extension);
 
   std::filesystem::path folder_;
   std::string writer_;
+  double interval_seconds_;
 
   /// Guards the members from here to the next mutex.
   std::mutex open_mutex_;
   std::condition_variable wake_;
   bool closing_ = false;
+  /// Absent while nothing waits to be published.
+  std::optional<Clock::time_point> due_;
   std::unique_ptr<PosixFile> open_;
   std::uint64_t open_size_ = 0;
   std::exception_ptr failure_;

@@ -61,7 +61,7 @@ void check_shared_devices(const Plan& plan) {
   const auto names = hdf5::File::open(output).group("summary").read_strings("device");
   const std::set<std::string_view> stored(names.begin(), names.end());
   for (std::size_t index = 0; index < plan.size(); ++index) {
-    if (stored.contains(plan.device(index).name)) return;
+    if (stored.contains(plan.device(index).listing.name)) return;
   }
   if (!names.empty())
     refuse_output(output, fmt::format("it holds the results of other devices, such as {}", quote(names[0])));

@@ -13,20 +13,20 @@
 namespace phstudy {
 namespace {
 
-bool band_applies(const StudyBand& band, const DeviceListing& device) {
-  return matches_any(band.devices, device.name) || matches_any(band.devices, device.entry);
+bool selects(const DevicePatterns& patterns, const DeviceCatalog& devices, std::size_t index) {
+  if (patterns.empty()) return true;
+  const DeviceListing device = devices.at(index).listing;
+  return matches_any(patterns, device.name) || matches_any(patterns, device.entry);
 }
 
-void check_band_devices(const StudyBand& band, const std::vector<DeviceListing>& devices) {
+void check_band_devices(const StudyBand& band, const DeviceCatalog& devices) {
   for (const std::string& pattern : band.devices) {
-    const DevicePatterns alone{pattern};
-    const auto selected = [&](const DeviceListing& d) {
-      return matches_any(alone, d.name) || matches_any(alone, d.entry);
-    };
-    if (std::ranges::any_of(devices, selected)) continue;
-    std::vector<std::string_view> names;
+    std::size_t index = 0;
+    while (index < devices.size() && !selects({pattern}, devices, index)) ++index;
+    if (index < devices.size()) continue;
+    std::vector<std::string> names;
     for (std::size_t k = 0; k < std::min<std::size_t>(devices.size(), 12); ++k)
-      names.emplace_back(devices[k].name);
+      names.push_back(devices.at(k).listing.name);
     throw std::runtime_error(fmt::format("{}: devices: none matches {}; the choices include {}", band.place,
                                          quote(pattern), fmt::join(names, ", ")));
   }
@@ -35,21 +35,16 @@ void check_band_devices(const StudyBand& band, const std::vector<DeviceListing>&
 }  // namespace
 
 Plan::Plan(const Study& study, Survey survey, Shard shard)
-    : study_(study), spooled_(std::move(survey.spooled)) {
-  const std::vector<DeviceListing>& devices = survey.devices;
+    : study_(study), devices_(std::move(survey.devices)) {
   const std::string place = study.file.empty() ? "" : study.file.string() + ": ";
-  if (devices.empty() && !survey.partial) throw std::runtime_error(place + "the inputs hold no device");
-  devices_.reserve(devices.size());
-  for (const DeviceListing& device : devices) {
-    if (files_.empty() || files_.back() != device.file.native()) files_.push_back(device.file.native());
-    file_of_device_.push_back(files_.size() - 1);
-    devices_.emplace_back(encode(device)).shrink_to_fit();
-  }
+  if (devices_.size() == 0 && !survey.partial) throw std::runtime_error(place + "the inputs hold no device");
   double count = 0.0;
+  std::vector<std::vector<bool>> in_band;
   for (const StudyBand& band : study.bands) {
-    if (!survey.partial) check_band_devices(band, devices);
-    const auto applies = [&](const DeviceListing& device) { return band_applies(band, device); };
-    count += band.fit.size() * static_cast<double>(std::ranges::count_if(devices, applies));
+    if (!survey.partial) check_band_devices(band, devices_);
+    auto& selected = in_band.emplace_back(devices_.size());
+    for (std::size_t k = 0; k < selected.size(); ++k) selected[k] = selects(band.devices, devices_, k);
+    count += band.fit.size() * static_cast<double>(std::count(selected.begin(), selected.end(), true));
   }
   if (count > static_cast<double>(limits::cases)) {
     throw std::runtime_error(
@@ -66,9 +61,9 @@ Plan::Plan(const Study& study, Survey survey, Shard shard)
     }
   }
   std::size_t number = 0;
-  for (std::uint32_t device = 0; device < devices.size(); ++device) {
+  for (std::uint32_t device = 0; device < devices_.size(); ++device) {
     for (std::uint32_t band = 0; band < study.bands.size(); ++band) {
-      if (!band_applies(study.bands[band], devices[device])) continue;
+      if (!in_band[band][device]) continue;
       for (std::uint32_t variant = 0; variant < variants_[band].size(); ++variant) {
         if (survey.partial || number++ % shard.count == shard.index)
           cases_.push_back({device, band, variant});
@@ -77,24 +72,18 @@ Plan::Plan(const Study& study, Survey survey, Shard shard)
   }
 }
 
-DeviceListing Plan::device(std::size_t index) const {
-  return decode<DeviceListing>(devices_[at(index).device]);
-}
-
 const Variant& Plan::variant(std::size_t index) const { return variants_[at(index).band][at(index).variant]; }
 
 Fingerprint Plan::fingerprint(std::size_t index) const {
-  const DeviceListing listing = device(index);
-  return {settings_checksums_[at(index).band][at(index).variant],
-          checksum_of(listing.fingerprint, listing.error)};
+  return {settings_checksums_[at(index).band][at(index).variant], outline(index).data_checksum};
 }
 
 std::uint64_t Plan::crash_key(std::size_t index) const {
-  return checksum_of(fingerprint(index), device(index).entry) | 1U;
+  return checksum_of(fingerprint(index), outline(index).entry_checksum) | 1U;
 }
 
 void Plan::label(std::size_t index, CaseSummary& summary) const {
-  DeviceListing listing = device(index);
+  DeviceListing listing = device(index).listing;
   summary.device = std::move(listing.name);
   summary.band = study_.bands[at(index).band].band.name;
   summary.id = fmt::format("{}@{}{}", hdf5::escape_name(summary.device), summary.band, variant(index).label);
@@ -103,9 +92,9 @@ void Plan::label(std::size_t index, CaseSummary& summary) const {
 }
 
 Index Plan::likely_samples(std::size_t index) const {
-  const DeviceListing listing = device(index);
+  const DeviceCatalog::Outline& listing = outline(index);
   const Band& band = study_.bands[at(index).band].band;
-  if (!listing.error.empty()) return 0;
+  if (listing.samples == 0) return 0;
   const double low = std::max(band.from_hz, listing.lowest_hz),
                high = std::min(band.to_hz, listing.highest_hz);
   if (low > high * (1.0 + 1e-9)) return 0;
@@ -121,7 +110,7 @@ Index Plan::likely_samples(std::size_t index) const {
 CostEstimate Plan::cost(std::size_t index) const {
   const Index samples = likely_samples(index);
   if (samples == 0) return {.seconds = 1e-4};
-  return estimate_cost(device(index).ports, samples, variant(index).settings);
+  return estimate_cost(outline(index).ports, samples, variant(index).settings);
 }
 
 Fingerprint timed_out_fingerprint(Fingerprint plain, double time_limit) {

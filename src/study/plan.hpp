@@ -24,12 +24,8 @@ class Plan {
   [[nodiscard]] std::size_t size() const { return cases_.size(); }
   [[nodiscard]] std::size_t device_count() const { return devices_.size(); }
   [[nodiscard]] const Case& at(std::size_t index) const { return cases_[index]; }
-  /// Without its `file`, which is kept once for all the devices in it.
-  [[nodiscard]] DeviceListing device(std::size_t index) const;
-  [[nodiscard]] const std::string& file(std::size_t index) const {
-    return files_[file_of_device_[at(index).device]];
-  }
-  [[nodiscard]] SpoolPlace spooled(std::size_t index) const { return spooled_[at(index).device]; }
+  /// Read from the catalog, which is slower than anything else here.
+  [[nodiscard]] SurveyedDevice device(std::size_t index) const { return devices_.at(at(index).device); }
 
   [[nodiscard]] Fingerprint fingerprint(std::size_t index) const;
   /// What crashes are counted under.
@@ -42,13 +38,12 @@ class Plan {
 
  private:
   [[nodiscard]] const Variant& variant(std::size_t index) const;
+  [[nodiscard]] const DeviceCatalog::Outline& outline(std::size_t index) const {
+    return devices_.outline(at(index).device);
+  }
 
   const Study& study_;
-  /// Encoded listings, which take a third of the memory.
-  std::vector<std::string> devices_;
-  std::vector<SpoolPlace> spooled_;
-  std::vector<std::string> files_;
-  std::vector<std::size_t> file_of_device_;
+  DeviceCatalog devices_;
   /// By band, then by combination.
   std::vector<std::vector<Variant>> variants_;
   std::vector<std::vector<std::uint64_t>> settings_checksums_;

@@ -56,6 +56,11 @@ std::vector<int> CaseQueue::grid_sizes() const {
   return sizes;
 }
 
+double CaseQueue::save_within_seconds(double slowness) const {
+  if (world_size_ == 1) return infinity;
+  return std::max({0.5 * slowness * waiting_seconds_ / world_size_, world_size_ / 200.0, 0.03});
+}
+
 std::vector<QueuedCase> CaseQueue::take(int group_size, double slowness) {
   const auto line = std::find_if(waiting_.lower_bound(group_size), waiting_.end(), [&](const auto& entry) {
     return !entry.second.empty() && (entry.first > 1) == (group_size > 1);

@@ -49,6 +49,9 @@ class CaseQueue {
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] double total_seconds() const { return total_seconds_; }
+  /// The time in which a rank should save what it finishes now: half of what the run has left, as long as
+  /// that makes no more than 200 parts a second. One rank merges nothing before the end.
+  [[nodiscard]] double save_within_seconds(double slowness) const;
 
  private:
   /// By rank count, the next case at the back.

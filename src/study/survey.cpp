@@ -31,17 +31,24 @@ void transfer(Codec& codec, FileShare& x) {
   codec(x.file, x.part, x.parts, x.path, x.crash_key, x.refusal);
 }
 
-/// A listing, with its file as a number.
+/// With the number of its file.
 struct FoundDevice {
   std::size_t file = 0;
-  DeviceListing listing;
-  SpoolPlace spooled;
+  SurveyedDevice device;
 };
 
 template <typename Codec>
 void transfer(Codec& codec, FoundDevice& x) {
-  codec(x.file, x.spooled, x.listing);
+  codec(x.file, x.device);
 }
+
+/// What one rank has found.
+struct Findings {
+  RecordShelf shelf;
+  std::vector<RecordShelf::Place> places;
+
+  void add(const FoundDevice& found) { places.push_back(shelf.put(found)); }
+};
 
 std::size_t device_count(const FileShare& share) {
   try {
@@ -86,41 +93,65 @@ std::vector<FileShare> whole_files(const std::vector<InputFile>& files, const Cr
   return shares;
 }
 
-void read_share(const FileShare& share, const InputOptions& options, SurveyAids aids,
-                std::vector<FoundDevice>& found) {
+void read_share(const FileShare& share, const InputOptions& options, SurveyAids aids, Findings& found) {
   if (!share.refusal.empty()) {
     DeviceListing refused;
     refused.entry = std::filesystem::path(share.path).stem().string();
     refused.name = printable(refused.entry);
     refused.error = fmt::format("{}: cannot be read: {}", printable(share.path), share.refusal);
-    found.push_back({share.file, std::move(refused), {}});
+    refused.file = share.path;
+    found.add({share.file, {std::move(refused), {}}});
     return;
   }
-  std::vector<SpoolPlace> places;
-  const auto spool = [&](const DeviceListing&, const FrequencyResponse& response) {
-    places.push_back(aids.spool != nullptr ? aids.spool->add(response) : SpoolPlace{});
-  };
   if (aids.marker != nullptr) aids.marker->begin(share.crash_key);
-  std::vector<DeviceListing> listings = list_devices(share.path, options, share.part, share.parts, spool);
+  visit_devices(share.path, options, share.part, share.parts,
+                [&](DeviceListing&& listing, const FrequencyResponse* response) {
+                  const SpoolPlace spooled = response != nullptr && aids.spool != nullptr
+                                                 ? aids.spool->add(*response)
+                                                 : SpoolPlace{};
+                  found.add({share.file, {std::move(listing), spooled}});
+                });
   if (aids.marker != nullptr) aids.marker->end();
-  auto place = places.begin();
-  for (DeviceListing& listing : listings) {
-    const SpoolPlace spooled = listing.error.empty() ? *place++ : SpoolPlace{};
-    found.push_back({share.file, std::move(listing), spooled});
-  }
 }
 
-/// Applies each input's `devices`. A pattern that selects nothing is a mistake, unless another shard may hold
-/// its devices.
-void select_devices(std::vector<FoundDevice>& found, const Study& study, const std::vector<InputFile>& files,
+/// Puts every rank's findings on the root's `shelf`, some at a time, and labels them there. Collective.
+std::vector<DeviceLabel> gather_findings(const Communicator& world, const Findings& own,
+                                         const std::vector<InputFile>& files, RecordShelf& shelf) {
+  const auto count = static_cast<double>(own.places.size());
+  const auto most = static_cast<std::size_t>(world.max(count)),
+             total = static_cast<std::size_t>(world.sum(count));
+  std::vector<DeviceLabel> labels;
+  const std::size_t step = std::max(16, 1024 / world.size());
+  for (std::size_t first = 0; first < most; first += step) {
+    std::vector<FoundDevice> some;
+    together(world, [&] {
+      for (std::size_t k = first; k < std::min(first + step, own.places.size()); ++k)
+        some.push_back(own.shelf.get<FoundDevice>(own.places[k]));
+    });
+    const std::vector<std::string> reports = gather_bytes(world, encode(some));
+    on_root(world, [&] {
+      labels.reserve(total);
+      for (const std::string& bytes : reports) {
+        for (const FoundDevice& found : decode<std::vector<FoundDevice>>(bytes))
+          labels.emplace_back(found.device.listing, files[found.file].path, shelf.put(found.device));
+      }
+    });
+  }
+  return labels;
+}
+
+/// Applies each input's `devices` to labels in the order of `files`. A pattern that selects nothing is a
+/// mistake, unless another shard may hold its devices.
+void select_devices(std::vector<DeviceLabel>& found, const Study& study, const std::vector<InputFile>& files,
                     bool partial) {
   std::set<const std::string*> used;
   std::vector<std::string> passed_over;
-  std::erase_if(found, [&](const FoundDevice& device) {
-    const DeviceListing& listing = device.listing;
-    const InputFile& file = files[device.file];
+  auto next_file = files.begin();
+  std::erase_if(found, [&](const DeviceLabel& listing) {
+    while (&next_file->path != listing.file) ++next_file;
+    const InputFile& file = *next_file;
     // A file that is unusable as a whole stands for whatever was wanted of it.
-    const bool is_whole_file = !listing.error.empty() && listing.entry == file.path.stem();
+    const bool is_whole_file = listing.unusable && listing.entry == file.path.stem();
     bool wanted = file.inputs.empty();
     for (const std::size_t input : file.inputs) {
       const DevicePatterns& patterns = study.inputs[input].devices;
@@ -167,52 +198,30 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
   });
   const std::string order = scatter_bytes(world, std::move(orders));
 
-  // A rank reads its share in slices and packs each, since listings take five times the memory of their
-  // bytes.
-  constexpr std::size_t slice_count = 16;
-  std::string report;
-  double device_total = 0.0;
+  Findings own;
   together(world, [&] {
-    std::vector<std::string> slices;
-    for (const auto& slice : deal(decode<std::vector<FileShare>>(order), slice_count, aids.marker)) {
-      std::vector<FoundDevice> found;
-      for (const FileShare& share : slice) {
-        if (stop_signal() == 0) read_share(share, study.input_options, aids, found);
-      }
-      device_total += static_cast<double>(found.size());
-      slices.push_back(encode(found));
+    for (const FileShare& share : decode<std::vector<FileShare>>(order)) {
+      if (stop_signal() == 0) read_share(share, study.input_options, aids, own);
     }
     if (aids.spool != nullptr) aids.spool->close();
-    report = encode(slices);
   });
-  device_total = world.sum(device_total);
-  std::vector<std::string> reports = gather_bytes(world, std::move(report));
   if (world.any(stop_signal() != 0)) return survey;
+  RecordShelf shelf;
+  std::vector<DeviceLabel> labels = gather_findings(world, own, files, shelf);
 
   on_root(world, [&] {
-    std::vector<FoundDevice> found;
-    found.reserve(static_cast<std::size_t>(device_total));
-    for (std::string& bytes : reports) {
-      for (const std::string& slice : decode<std::vector<std::string>>(std::exchange(bytes, {}))) {
-        std::ranges::move(decode<std::vector<FoundDevice>>(slice), std::back_inserter(found));
-      }
-    }
-    std::ranges::sort(found, {},
-                      [](const FoundDevice& device) { return std::tie(device.file, device.listing.entry); });
-    select_devices(found, study, files, survey.partial);
-    std::vector<std::size_t> file_of_device;
-    survey.devices.reserve(found.size());
-    for (FoundDevice& device : found) {
-      file_of_device.push_back(device.file);
+    // The labels point into `files`, so their addresses are in its order.
+    std::ranges::sort(labels, {}, [](const DeviceLabel& label) { return std::tie(label.file, label.entry); });
+    select_devices(labels, study, files, survey.partial);
+    std::vector<std::string> remarks = complete_labels(labels, study.input_options);
+    survey.devices.reserve(labels.size());
+    for (const DeviceLabel& label : labels) {
+      auto device = shelf.get<SurveyedDevice>(label.origin);
+      label.apply_to(device.listing);
       std::ranges::move(std::exchange(device.listing.warnings, {}), std::back_inserter(survey.warnings));
-      survey.devices.push_back(std::move(device.listing));
-      survey.spooled.push_back(device.spooled);
+      survey.devices.add(device);
     }
-    found = std::vector<FoundDevice>();
-    for (std::size_t k = 0; k < file_of_device.size(); ++k)
-      survey.devices[k].file = files[file_of_device[k]].path;
-    std::ranges::move(complete_listings(survey.devices, study.input_options),
-                      std::back_inserter(survey.warnings));
+    std::ranges::move(remarks, std::back_inserter(survey.warnings));
   });
   return survey;
 }

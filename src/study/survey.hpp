@@ -3,11 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "io/inputs.hpp"
 #include "parallel/communicator.hpp"
 #include "study/crash_record.hpp"
+#include "study/device_catalog.hpp"
 #include "study/input_files.hpp"
-#include "study/sample_spool.hpp"
 
 namespace phstudy {
 
@@ -18,18 +17,8 @@ struct Shard {
   std::size_t count = 1;
 };
 
-/// All but the file, which many devices share.
-template <typename Codec>
-void transfer(Codec& codec, DeviceListing& x) {
-  codec(x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint, x.parameters,
-        x.warnings);
-}
-
 struct Survey {
-  /// In the order of the inputs.
-  std::vector<DeviceListing> devices;
-  /// One for each device.
-  std::vector<SpoolPlace> spooled;
+  DeviceCatalog devices;
   std::vector<std::string> warnings;
   /// Whether these are only one shard's devices. With few devices, shards split the cases instead.
   bool partial = false;

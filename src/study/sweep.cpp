@@ -8,7 +8,7 @@
 
 #include "io/checksum.hpp"
 #include "io/limits.hpp"
-#include "io/summary_table.hpp"
+#include "io/summary_columns.hpp"
 
 namespace phstudy {
 namespace {

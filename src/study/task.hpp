@@ -17,6 +17,8 @@ struct Task {
   std::uint32_t variant = 0;
   std::uint64_t crash_key = 0;
   double estimated_seconds = 0.0;
+  /// Within this time it should be in a part, for the merge to take it in before the last case ends.
+  double save_within_seconds = infinity;
   /// Large enough for BLAS threads to pay.
   bool threaded = false;
   /// A run once died during it.
@@ -26,7 +28,7 @@ struct Task {
 template <typename Codec>
 void transfer(Codec& codec, Task& x) {
   codec(x.summary, x.file, x.entry, x.device_fingerprint, x.spooled, x.band, x.variant, x.crash_key,
-        x.estimated_seconds, x.threaded, x.suspect);
+        x.estimated_seconds, x.save_within_seconds, x.threaded, x.suspect);
 }
 
 }  // namespace phstudy

@@ -210,7 +210,7 @@ void Worker::work(const Communicator& group, const std::function<void()>& betwee
       const std::optional<CaseRecord> record = compute(group, side, task);
       marker_.end();
       if (!record || !side.is_root()) continue;
-      save([&] { journal_.add(*record); });
+      save([&] { journal_.add(*record, task.save_within_seconds); });
       done += {1, record->model ? 0U : 1U, task.estimated_seconds, record->summary.seconds};
       ++account_.spent.cases_computed;
     }

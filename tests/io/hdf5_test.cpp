@@ -1,5 +1,6 @@
 #include "io/hdf5.hpp"
 
+#include <hdf5.h>
 #include <sys/resource.h>
 
 #include <csignal>
@@ -26,6 +27,8 @@ class CappedFileSize {
     getrlimit(RLIMIT_FSIZE, &before_);
     const rlimit capped{bytes, before_.rlim_max};
     setrlimit(RLIMIT_FSIZE, &capped);
+    // Otherwise it would reuse, and then lose, blocks that were allocated before.
+    H5garbage_collect();
     if (__lsan_disable != nullptr) __lsan_disable();
   }
   CappedFileSize(const CappedFileSize&) = delete;

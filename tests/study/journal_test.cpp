@@ -87,6 +87,35 @@ TEST_F(SavedWork, PartsAndResultsFilesKeepEveryMember) {
   expect_all(true);
 }
 
+TEST_F(SavedWork, ALongSummaryKeepsItsRowsAndItsMixedColumns) {
+  constexpr int rows = 1300;
+  const auto record_of = [](int row) {
+    CaseRecord record;
+    record.summary = full_record(row).summary;
+    record.summary.status = Status::failed;
+    // A column that only a late row has, and one that only a late row turns into text.
+    if (row == 1200) record.summary.parameters = {{"late", 2.0}, {"a/b", "none"}};
+    return record;
+  };
+  ResultsWriter writer(output(), output(), {"name", "yaml", "1.0", 5, rows, true});
+  for (int k = 0; k < rows; ++k) writer.add(record_of(7 * k % rows), 7 * k % rows);
+  writer.write_tables(statistics_of({}));
+  writer.close({});
+  const ResultsReader reader(output());
+  ASSERT_EQ(std::ssize(reader.cases()), rows);
+  for (int row = 0; row < rows; ++row)
+    ASSERT_TRUE(encode(reader.cases()[row]) == encode(record_of(row).summary)) << row;
+}
+
+TEST_F(SavedWork, AnUrgentCaseIsPublishedBeforeTheInterval) {
+  Journal journal(begin_study(), "run-0", 1e5);
+  journal.add(full_record(0));
+  EXPECT_TRUE(ResultsReader(output()).cases().empty());
+  journal.add(full_record(1), 1e-3);
+  while (ResultsReader(output()).cases().empty()) std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  EXPECT_EQ(ResultsReader(output()).cases().size(), 2U);
+}
+
 TEST_F(SavedWork, FewFilesRemainAndReadersKeepUp) {
   const auto parts = begin_study();
   std::optional<ResultsReader> early;
