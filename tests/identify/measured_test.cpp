@@ -169,6 +169,25 @@ TEST_F(Measured, NarrowSegmentedAndDelayedSweeps) {
   }
 }
 
+TEST_F(Measured, ALongLineIsFollowedBetweenItsSamplesUpToTheEdge) {
+  const Function cable = line(200.0, 0.05);
+  const Vector omega = Vector::LinSpaced(700, 0.001, 1.0);
+  const FitResult result = checked_fit(with_noise(sampled(cable, omega, Parameter::S), 2e-4, engine));
+  EXPECT_LT(result.metrics.rms_error, 1.2 * 2e-4);
+  const FrequencyResponse between = sampled(cable, 0.5 * (omega.head(699) + omega.tail(699)), Parameter::S);
+  EXPECT_LT((model_values(result, between) - between.values).cwiseAbs().maxCoeff(), 10.0 * 2e-4);
+}
+
+TEST_F(Measured, CleanDataGetsItsLastDigitsOnlyWhenAskedFor) {
+  const FrequencyResponse data = sampled(line(20.0, 0.3), Vector::LinSpaced(600, 0.001, 1.0), Parameter::S);
+  settings.method = Method::robust;
+  const FitResult plain = checked_fit(data);
+  EXPECT_LT(plain.metrics.rms_error, 5e-6);
+  settings.target_error = 0.5 * plain.metrics.rms_error;
+  const FitResult closer = checked_fit(data);
+  EXPECT_LE(closer.metrics.rms_error, *settings.target_error);
+}
+
 TEST_F(Measured, BandErrorsAndReciprocityAreReported) {
   const FrequencyResponse data = random_scattering(2, 20, 400, 1e-4);
   const FitResult result = fit(data, settings, {"low", data.hertz[20], data.hertz[149]});

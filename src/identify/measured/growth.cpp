@@ -15,6 +15,16 @@ Indices largest_first(const Vector& values, Index count) {
   return order;
 }
 
+/// Where the response goes on beyond the band, the residual piles up in the last samples. Narrow poles would
+/// take it off those samples alone, and swing wildly between them.
+bool is_narrow_at_edge(const SampleTable& table, Index first, Index count) {
+  constexpr Index least_count = 16;
+  constexpr double edge_share = 0.02;
+  const Index samples = table.samples(), edge = static_cast<Index>(edge_share * static_cast<double>(samples));
+  const bool has_lower_edge = table.omega[0] > edge_share * table.omega[samples - 1];
+  return count < least_count && (first + count > samples - edge || (has_lower_edge && first < edge));
+}
+
 /// Poles as wide as 2, 4, 8, ... samples, where the residual's mean over that width is largest.
 void add_in_band_candidates(const ScatteringProblem& problem, const ComplexMatrix& residual, Index per_width,
                             std::vector<Complex>& poles) {
@@ -24,6 +34,7 @@ void add_in_band_candidates(const ScatteringProblem& problem, const ComplexMatri
     const Index bins = sums.rows() - 1;
     const Vector energy = (sums.topRows(bins) + sums.bottomRows(bins)).rowwise().squaredNorm();
     for (const Index bin : largest_first(energy, per_width)) {
+      if (is_narrow_at_edge(table, bin * width, 2 * width)) continue;
       const double low = table.omega[bin * width];
       const double high = table.omega[std::min(table.samples() - 1, (bin + 2) * width - 1)];
       poles.emplace_back(-0.5 * (high - low), 0.5 * (low + high));

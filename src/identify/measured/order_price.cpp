@@ -1,6 +1,13 @@
 #include "identify/measured/order_price.hpp"
 
 namespace phstudy {
+namespace {
+
+/// Simulated data can be followed to any accuracy, with ever more states. Without a target, a fall of the
+/// error well below `ample_accuracy` for each port counts only for this share.
+constexpr double ample_accuracy = 1e-6, share_when_ample = 0.05;
+
+}  // namespace
 
 OrderPrice::OrderPrice(const ScatteringProblem& problem)
     : ports_(static_cast<double>(problem.ports())),
@@ -8,6 +15,7 @@ OrderPrice::OrderPrice(const ScatteringProblem& problem)
       has_target_(problem.context.settings().target_error.has_value()) {
   const FitSettings& settings = problem.context.settings();
   economy_ = has_target_ || settings.order ? 0.0 : 0.5;
+  ample_ = economy_ > 0.0 ? ample_accuracy * ports_ : 0.0;
   // Enforcement and the refit on all samples may still add a little.
   good_enough_ =
       has_target_ ? 0.95 * *settings.target_error : std::max(1.5e-7, 2e-8 * problem.typical_weight);
@@ -26,8 +34,13 @@ double OrderPrice::next_state(Index order) const {
   return std::max(chance(order), economy_ / (static_cast<double>(order) + small_model));
 }
 
+double OrderPrice::discount(double error) const {
+  return error > 0.0 ? std::lerp(1.0 / (1.0 + std::pow(ample_ / error, 2)), 1.0, share_when_ample) : 1.0;
+}
+
 double OrderPrice::score(const Estimate& estimate) const {
-  double score = 2.0 * std::log(std::max(estimate.error(), good_enough_));
+  const double squared = std::pow(std::max(estimate.error(), good_enough_), 2);
+  double score = std::lerp(std::log(squared + ample_ * ample_), std::log(squared), share_when_ample);
   for (Index order = 0; order < estimate.model.order(); ++order) score += next_state(order);
   constexpr double target_met = 1e3;
   return has_target_ && estimate.error() <= good_enough_ ? score - target_met : score;

@@ -17,11 +17,13 @@ class OrderPrice {
   [[nodiscard]] double chance(Index order) const;
   /// What one more state must earn.
   [[nodiscard]] double next_state(Index order) const;
+  /// The share for which a small fall of the error counts, from `error`: the slope of the score.
+  [[nodiscard]] double discount(double error) const;
   /// Lower is better. Among models that are good enough, only the order counts.
   [[nodiscard]] double score(const Estimate& estimate) const;
 
  private:
-  double ports_, samples_, economy_, good_enough_;
+  double ports_, samples_, economy_, ample_, good_enough_;
   bool has_target_;
 };
 

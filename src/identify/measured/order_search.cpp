@@ -51,7 +51,7 @@ class OrderSearch {
   /// What a state must take off the weighted squared error.
   [[nodiscard]] double state_worth(const Solved& solved) const {
     const Index order = order_of(solved);
-    return solved.estimate.squares.sum() *
+    return solved.estimate.squares.sum() / price_.discount(solved.estimate.error()) *
            (is_far_off(solved) ? price_.chance(order) : price_.next_state(order));
   }
 
