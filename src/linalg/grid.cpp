@@ -2,6 +2,10 @@
 
 #include "linalg/lapack.hpp"
 
+/// PBLAS's panel width, which its users are meant to replace. Its own 32 leaves DGEMM mostly copying.
+// NOLINTNEXTLINE(readability-identifier-naming)
+extern "C" [[gnu::weak]] int pilaenv_(const int* /*context*/, const char* /*precision*/) { return 128; }
+
 namespace phstudy {
 
 Grid::Grid(Communicator ranks, Index block_size) : ranks_(std::move(ranks)), block_size_(block_size) {
