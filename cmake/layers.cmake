@@ -57,8 +57,6 @@ add_library(phstudy_pipeline STATIC ${pipeline_sources} ${page_source})
 target_link_libraries(phstudy_pipeline PUBLIC phstudy_library ${hdf5_target} ${yaml_target} nlohmann_json::nlohmann_json
                       PkgConfig::MATIO PkgConfig::XXHASH ZLIB::ZLIB Threads::Threads)
 phstudy_configure(phstudy_pipeline)
-# Optimising it with the sanitizers takes longer than its tests run.
-target_compile_options(phstudy_pipeline PRIVATE $<$<CONFIG:Sanitize>:-O0>)
 
 phstudy_sources(program_sources src/cli)
 add_executable(phstudy ${program_sources})

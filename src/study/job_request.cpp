@@ -8,7 +8,7 @@ namespace phstudy {
 JobRequest suggest_job(std::span<const CostEstimate> cases, Capacity capacity) {
   constexpr double seconds_per_rank = 600.0, most_ranks = 1024.0, grid_efficiency = 0.7;
   // What the root alone spends on each case, in the plan and the merge.
-  constexpr double root_seconds_per_case = 1e-3, root_bytes_per_case = 2e3;
+  constexpr double root_seconds_per_case = 1e-3, root_bytes_per_case = 1e3;
   const int grid = capacity.ranks_per_case.value_or(1);
   double total_seconds = 0.0, usable_ranks = 0.0;
   int needed_ranks = grid;
