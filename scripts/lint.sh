@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: scripts/lint.sh [--quick] [FOLDER...]
 # Checks the given folders (such as src/io tests/io; default: all) with clang-format, shellcheck, ruff and mypy,
-# the order of the layers and, unless --quick, clang-tidy on one unity file a folder.
+# the order of the layers and, unless --quick, clang-tidy.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
@@ -50,11 +50,17 @@ for layer in parallel linalg model identify generate io study report; do
 done
 
 if ! $quick; then
-  CC=clang CXX=clang++ configure "$build/lint/tidy" -DPHSTUDY_UNITY=ON -DPHSTUDY_TESTS=ON
-  files '^(src|tests)/[^/]+/.*\.cpp$' | cut -z -d/ -f1,2 --output-delimiter=_ | sort -zu |
-    xargs -0 -I{} find "$build/lint/tidy" -name 'unity_{}_cxx.cxx' -print0 |
-    xargs -0 --no-run-if-empty -n 1 -P "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" \
-      clang-tidy --quiet --config-file=.clang-tidy -p "$build/lint/tidy" 2> >(grep -v 'warnings generated' >&2) ||
+  tidy=$build/lint/tidy
+  CC=clang CXX=clang++ configure "$tidy" -DPHSTUDY_UNITY=OFF -DPHSTUDY_TESTS=ON -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+  # Most of clang-tidy's time goes into the libraries' headers, so it gets all the sources, and all the tests,
+  # as one file each. They ride on a source whose flags suit them all.
+  for host in src/cli/main.cpp tests/io/hdf5_test.cpp; do
+    joined=$tidy/${host%%/*}.hpp
+    files "^${host%%/*}/[^/]+/.*\.cpp$" | { grep -zvxF -e "$host" || true; } |
+      while IFS= read -rd '' file; do printf '#include "%s"\n' "$root/$file"; done >"$joined"
+    if [[ -s $joined ]]; then printf '%s\0' "--extra-arg=-include$joined" "$host"; fi
+  done | xargs -0 --no-run-if-empty -n 2 -P "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" \
+    clang-tidy --quiet -p "$tidy" 2> >(grep -v 'warnings generated' >&2) ||
     status=1
 fi
 exit "$status"

@@ -11,7 +11,7 @@
 namespace phstudy {
 namespace {
 
-using Grid = std::vector<double>;
+using Steps = std::vector<double>;
 
 DeviceSeries series_of(const std::string& family) {
   return {"device", *std::ranges::find(families(), family, &Family::name)};
@@ -39,7 +39,7 @@ ComplexMatrix solved_at(const StateSpace& system, const Vector& hertz) {
 
 TEST(Families, RlcLadderFollowsKirchhoffsLaws) {
   auto series = series_of("rlc_ladder");
-  series.variations = {{"ports", Grid{3}}, {"nodes", Grid{5}}};
+  series.variations = {{"ports", Steps{3}}, {"nodes", Steps{5}}};
   series.parameter = Parameter::Z;
   series.sweep = {.from_hz = 0.0, .to_hz = 8e9, .samples = 30};
   const Device device = series.device(0);
@@ -65,7 +65,7 @@ TEST(Families, RlcLadderFollowsKirchhoffsLaws) {
 
 TEST(Families, MassChainFollowsNewtonsLaw) {
   auto series = series_of("mass_spring_damper");
-  series.variations = {{"ports", Grid{2}}, {"masses", Grid{2}}, {"mass", Grid{2}}};
+  series.variations = {{"ports", Steps{2}}, {"masses", Steps{2}}, {"mass", Steps{2}}};
   const Device device = series.device(0);
 
   const double k = 1e4 / 2, c = 5.0 / 2;
@@ -78,9 +78,9 @@ TEST(Families, MassChainFollowsNewtonsLaw) {
 
 TEST(Families, MatchedLosslessLineIsADelay) {
   auto series = series_of("coupled_lines");
-  series.variations = {{"lines", Grid{1}},           {"inductance", Grid{2.5e-7}},
-                       {"capacitance", Grid{1e-10}}, {"skin_resistance", Grid{0}},
-                       {"resistance", Grid{0}},      {"conductance", Grid{0}}};
+  series.variations = {{"lines", Steps{1}},           {"inductance", Steps{2.5e-7}},
+                       {"capacitance", Steps{1e-10}}, {"skin_resistance", Steps{0}},
+                       {"resistance", Steps{0}},      {"conductance", Steps{0}}};
   series.sweep = {.from_hz = 0.0, .to_hz = 1e10, .samples = 17};
   const auto line = series.device(0).response;
   for (Index k = 0; k < line.samples(); ++k) {
@@ -107,7 +107,7 @@ TEST(Families, RefuseWhatDoesNotExist) {
   EXPECT_THROW((void)lines.device(0), std::invalid_argument);
 
   auto ladder = series_of("rlc_ladder");
-  ladder.variations = {{"ports", Grid{7}}};
+  ladder.variations = {{"ports", Steps{7}}};
   EXPECT_THAT([&] { (void)ladder.device(0); },
               testing::ThrowsMessage<std::invalid_argument>(testing::HasSubstr("at least 7 nodes")));
 }
@@ -116,8 +116,8 @@ TEST(DeviceSeries, VisitsEveryGridPointInEveryDraw) {
   auto series = series_of("rlc_ladder");
   series.sweep.samples = 2;
   series.draws = 4;
-  series.variations = {{"nodes", Grid{2, 3, 4}},
-                       {"noise", Grid{0, 1e-3}},
+  series.variations = {{"nodes", Steps{2, 3, 4}},
+                       {"noise", Steps{0, 1e-3}},
                        {"resistance", Distribution{Distribution::Kind::log_uniform, 0.1, 10}}};
   ASSERT_EQ(series.size(), 24);
   std::set<std::vector<double>> points;
@@ -161,7 +161,7 @@ TEST(DeviceSeries, NoiseHasTheStatedSize) {
       auto series = series_of("random");
       series.parameter = parameter;
       series.noise_model = model;
-      series.variations = {{"noise", Grid{0, 0.01}}};
+      series.variations = {{"noise", Steps{0, 0.01}}};
       const ComplexMatrix clean = series.device(0).response.values;
       const ComplexMatrix noise = series.device(1).response.values - clean;
       const bool absolute = parameter == Parameter::S && model == NoiseModel::uniform;
@@ -173,7 +173,7 @@ TEST(DeviceSeries, NoiseHasTheStatedSize) {
 TEST(DeviceSeries, DependsOnTheSeedAlone) {
   auto series = series_of("random");
   series.sweep.samples = 10;
-  series.variations = {{"noise", Grid{1e-3}}};
+  series.variations = {{"noise", Steps{1e-3}}};
   const ComplexMatrix first = series.device(0).response.values;
   series.draws = 5;
   EXPECT_EQ(series.device(0).response.values, first);
