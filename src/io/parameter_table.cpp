@@ -75,6 +75,7 @@ ParameterTable read_parameter_table(std::string bytes, std::optional<char> state
       mark.observe(row.cells[k], row.line);
     }
     std::string name(row.cell(key));
+    if (name.empty()) fail_at_line(row.line, fmt::format("column {} names no device", key + 1));
     std::replace(name.begin(), name.end(), '\\', '/');
     if (!table.rows.emplace(name, std::move(texts)).second)
       fail_at_line(row.line, fmt::format("{} has a second row", quote(name)));

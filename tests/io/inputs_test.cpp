@@ -108,6 +108,11 @@ TEST(Inputs, ParametersComeFromAPatternAndATable) {
                 listings_of({}, {{"parameter_table", table.string()}});
               }),
               HasSubstr("table.csv: line 3: 'a' has a second row"));
+  folder.write("table.csv", "device,lot\na,1\n,2");
+  EXPECT_THAT(error_of([&] {
+                listings_of({}, {{"parameter_table", table.string()}});
+              }),
+              HasSubstr("table.csv: line 3: column 1 names no device"));
 }
 
 TEST(Inputs, PatternsAndOptionsAreChecked) {

@@ -4,13 +4,13 @@ namespace phstudy {
 namespace {
 
 /// x' = A x + B u with A + A^T = -B B^T, and the mode's complex state as `state`^T x.
-struct Section {
+struct AllPassSection {
   Matrix A, B;
   ComplexVector state;
 };
 
 /// For the mode z' = p z + b^T u.
-Section all_pass_section(Complex p, ComplexVector b) {
+AllPassSection all_pass_section(Complex p, ComplexVector b) {
   const double length = b.norm(), damping = -p.real();
   b = length > 0.0 ? ComplexVector(b / length) : ComplexVector::Unit(b.size(), 0);
   if (p.imag() == 0.0) {
@@ -54,7 +54,7 @@ GridStateSpace input_normal_form(const Grid& grid, const ModalModel& model) {
   GridStateSpace system{GridMatrix(grid, n, n), Matrix(n, m), Matrix(m, n), model.D};
   Index first = 0;
   for (auto mode = modes.begin(); mode != modes.end(); ++mode) {
-    const Section section = all_pass_section(mode->pole, mode->b);
+    const AllPassSection section = all_pass_section(mode->pole, mode->b);
     const Index size = section.A.rows();
     ComplexMatrix output = mode->c.lazyProduct(section.state.transpose());
     // Each later mode is this section's state times `share`, plus the same mode driven by the section's
