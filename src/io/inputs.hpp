@@ -75,7 +75,7 @@ struct DeviceLabel {
 /// To be called once, on the labels of all inputs. Prefixes equal names with what tells their files apart,
 /// and adds the parameters from `options`' pattern and table. The table itself is dropped if it was listed.
 /// Returns warnings; throws std::runtime_error if the table is unusable.
-std::vector<std::string> complete_labels(std::vector<DeviceLabel>& labels, const InputOptions& options);
+std::vector<std::string> complete_labels(std::vector<DeviceLabel>& devices, const InputOptions& options);
 
 /// The same for listings that are all in memory.
 std::vector<std::string> complete_listings(std::vector<DeviceListing>& listings, const InputOptions& options);
