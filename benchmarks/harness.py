@@ -96,6 +96,27 @@ class Bench:
             timing = dict(file["timing"].attrs)
         return Run(seconds, [int(word) * 1024 / 1e6 for word in memory.read_text().split()], summary, timing)
 
+    def two_programs(self, inputs: Path) -> float:
+        """The seconds in which two programs that share nothing, not even MPI, each fit `inputs`."""
+
+        def once() -> float:
+            outputs = [self.folder / f"apart{k}.h5" for k in range(2)]
+            start = time.perf_counter()
+            commands = [[str(self.program), "fit", str(inputs), "--output", str(path)] for path in outputs]
+            programs = [
+                subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+                for command in commands
+            ]
+            statuses = [program.wait() for program in programs]
+            seconds = time.perf_counter() - start
+            if any(statuses):
+                raise RuntimeError(f"phstudy exited with {statuses}")
+            for path in outputs:
+                path.unlink()
+            return seconds
+
+        return fastest(once, float, self.tries)
+
     def peer(self, *arguments: object) -> Figures:
         """What peers.py reported. `stopped` says why it did not finish; `seconds` is then a lower bound."""
         return fastest(lambda: self._peer_once(arguments), lambda figures: figures["seconds"], self.tries)

@@ -147,6 +147,9 @@ def compare_ranks(bench: Bench, shape: tuple[int, int, int]) -> None:
             for run in runs
         ],
     )
+    apart = bench.two_programs(bench.generate("half", random_series(*shape, count // 2)))
+    allowed = runs[0].wall_seconds / apart
+    print(f"Two separate programs with half the cases each: {apart:.3g} s, a ratio of {allowed:.2f}.\n")
     speed, share = (
         runs[0].wall_seconds / runs[1].wall_seconds,
         max(run.timing["overhead_share"] for run in runs),
