@@ -92,19 +92,18 @@ void Plan::label(std::size_t index, CaseSummary& summary) const {
 }
 
 Index Plan::likely_samples(std::size_t index) const {
-  const DeviceCatalog::Outline& listing = outline(index);
+  const DeviceCatalog::Outline& sweep = outline(index);
   const Band& band = study_.bands[at(index).band].band;
-  if (listing.samples == 0) return 0;
-  const double low = std::max(band.from_hz, listing.lowest_hz),
-               high = std::min(band.to_hz, listing.highest_hz);
+  if (sweep.samples == 0) return 0;
+  const double low = std::max(band.from_hz, sweep.lowest_hz), high = std::min(band.to_hz, sweep.highest_hz);
   if (low > high * (1.0 + 1e-9)) return 0;
-  if (low == listing.lowest_hz && high == listing.highest_hz) return listing.samples;
+  if (low == sweep.lowest_hz && high == sweep.highest_hz) return sweep.samples;
   // The sweep may be linear or logarithmic; the larger share is the safer guess.
-  double share = (high - low) / (listing.highest_hz - listing.lowest_hz);
-  if (listing.lowest_hz > 0.0) {
-    share = std::max(share, std::log(high / low) / std::log(listing.highest_hz / listing.lowest_hz));
+  double share = (high - low) / (sweep.highest_hz - sweep.lowest_hz);
+  if (sweep.lowest_hz > 0.0) {
+    share = std::max(share, std::log(high / low) / std::log(sweep.highest_hz / sweep.lowest_hz));
   }
-  return share > 0.0 ? static_cast<Index>(std::ceil(share * static_cast<double>(listing.samples))) : 1;
+  return share > 0.0 ? static_cast<Index>(std::ceil(share * static_cast<double>(sweep.samples))) : 1;
 }
 
 CostEstimate Plan::cost(std::size_t index) const {

@@ -123,12 +123,14 @@ std::vector<DeviceLabel> gather_findings(const Communicator& world, const Findin
   std::vector<DeviceLabel> labels;
   const std::size_t step = std::max(16, 1024 / world.size());
   for (std::size_t first = 0; first < most; first += step) {
-    std::vector<FoundDevice> some;
+    std::string report;
     together(world, [&] {
+      std::vector<FoundDevice> some;
       for (std::size_t k = first; k < std::min(first + step, own.places.size()); ++k)
         some.push_back(own.shelf.get<FoundDevice>(own.places[k]));
+      report = encode(some);
     });
-    const std::vector<std::string> reports = gather_bytes(world, encode(some));
+    const std::vector<std::string> reports = gather_bytes(world, std::move(report));
     on_root(world, [&] {
       labels.reserve(total);
       for (const std::string& bytes : reports) {
@@ -147,22 +149,22 @@ void select_devices(std::vector<DeviceLabel>& found, const Study& study, const s
   std::set<const std::string*> used;
   std::vector<std::string> passed_over;
   auto next_file = files.begin();
-  std::erase_if(found, [&](const DeviceLabel& listing) {
-    while (&next_file->path != listing.file) ++next_file;
+  std::erase_if(found, [&](const DeviceLabel& label) {
+    while (&next_file->path != label.file) ++next_file;
     const InputFile& file = *next_file;
     // A file that is unusable as a whole stands for whatever was wanted of it.
-    const bool is_whole_file = listing.unusable && listing.entry == file.path.stem();
+    const bool is_whole_file = label.unusable && label.entry == file.path.stem();
     bool wanted = file.inputs.empty();
     for (const std::size_t input : file.inputs) {
       const DevicePatterns& patterns = study.inputs[input].devices;
       wanted = wanted || patterns.empty();
       for (const std::string& pattern : patterns) {
-        if (!is_whole_file && !matches_any({pattern}, listing.entry)) continue;
+        if (!is_whole_file && !matches_any({pattern}, label.entry)) continue;
         used.insert(&pattern);
         wanted = true;
       }
     }
-    if (!wanted && passed_over.size() < 12) passed_over.push_back(listing.name);
+    if (!wanted && passed_over.size() < 12) passed_over.push_back(label.name);
     return !wanted;
   });
   for (const StudyInput& input : study.inputs) {
