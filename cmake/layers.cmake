@@ -33,7 +33,7 @@ function(phstudy_configure target)
   endif()
 endfunction()
 
-phstudy_sources(library_sources src/parallel src/linalg src/model src/identify)
+phstudy_sources(library_sources src/parallel src/linalg src/model src/identify src/synthesis)
 add_library(phstudy_library STATIC ${library_sources})
 target_include_directories(phstudy_library PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>)
 target_compile_features(phstudy_library PUBLIC cxx_std_20)

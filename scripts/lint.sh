@@ -54,7 +54,7 @@ if ! $quick; then
   CC=clang CXX=clang++ configure "$tidy" -DPHSTUDY_UNITY=OFF -DPHSTUDY_TESTS=ON -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
   # Most of clang-tidy's time goes into the libraries' headers, so it gets all the sources, and all the tests,
   # as one file each. They ride on a source whose flags suit them all.
-  for host in src/cli/main.cpp tests/io/hdf5_test.cpp; do
+  for host in src/cli/main.cpp tests/io/hdf5/hdf5_test.cpp; do
     joined=$tidy/${host%%/*}.hpp
     files "^${host%%/*}/[^/]+/.*\.cpp$" | { grep -zvxF -e "$host" || true; } |
       while IFS= read -rd '' file; do printf '#include "%s"\n' "$root/$file"; done >"$joined"

@@ -6,13 +6,13 @@
 #include "cli/commands.hpp"
 #include "cli/export_grid.hpp"
 #include "cli/import_options.hpp"
-#include "io/atomic_file.hpp"
-#include "io/mat_file.hpp"
-#include "io/results_reader.hpp"
-#include "io/samples.hpp"
-#include "io/spice.hpp"
-#include "io/text.hpp"
-#include "io/touchstone.hpp"
+#include "io/exports/mat_file.hpp"
+#include "io/exports/spice.hpp"
+#include "io/files/atomic_file.hpp"
+#include "io/files/text.hpp"
+#include "io/inputs/samples.hpp"
+#include "io/inputs/touchstone/touchstone.hpp"
+#include "io/results/results_reader.hpp"
 
 namespace phstudy {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "io/limits.hpp"
-#include "io/samples.hpp"
-#include "io/text.hpp"
+#include "io/files/limits.hpp"
+#include "io/files/text.hpp"
+#include "io/inputs/samples.hpp"
 #include "model/band.hpp"
 
 namespace phstudy {

@@ -3,7 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <string>
 
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 
 namespace phstudy {
 

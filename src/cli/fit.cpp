@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "cli/study_flags.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
 #include "study/study_file.hpp"
 
 namespace phstudy {

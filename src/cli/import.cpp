@@ -4,9 +4,9 @@
 
 #include "cli/commands.hpp"
 #include "cli/import_options.hpp"
-#include "io/device_file.hpp"
-#include "io/inputs.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
+#include "io/inputs/device_file.hpp"
+#include "io/inputs/inputs.hpp"
 
 namespace phstudy {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "io/input_options.hpp"
+#include "io/inputs/input_options.hpp"
 
 namespace phstudy {
 

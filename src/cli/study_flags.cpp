@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/tables.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
 #include "parallel/agreement.hpp"
 #include "report/report.hpp"
 #include "study/study_file.hpp"

@@ -6,8 +6,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/tables.hpp"
-#include "io/results_reader.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
+#include "io/results/results_reader.hpp"
 #include "study/progress.hpp"
 #include "study/statistics.hpp"
 

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <set>
 
-#include "io/summary_columns.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
+#include "io/results/summary_columns.hpp"
 #include "study/progress.hpp"
 
 namespace phstudy {

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 
 // Results on standard output, for people and as CSV.
 namespace phstudy {

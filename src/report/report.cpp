@@ -7,9 +7,9 @@
 #include <fstream>
 #include <numeric>
 
-#include "io/atomic_file.hpp"
-#include "io/results_reader.hpp"
-#include "io/text.hpp"
+#include "io/files/atomic_file.hpp"
+#include "io/files/text.hpp"
+#include "io/results/results_reader.hpp"
 #include "report/page_files.hpp"
 #include "report/report_data.hpp"
 

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 
 namespace phstudy {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <string>
 
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 
 /// The JSON that the report's scripts read. It holds no '<', so it is safe inside a script element.
 namespace phstudy {

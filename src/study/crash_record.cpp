@@ -10,7 +10,7 @@
 #include <cstring>
 #include <system_error>
 
-#include "io/part_file.hpp"
+#include "io/results/part_file.hpp"
 #include "parallel/stop_signals.hpp"
 
 namespace phstudy {

@@ -5,7 +5,7 @@
 #include <map>
 #include <string>
 
-#include "io/posix_file.hpp"
+#include "io/files/posix_file.hpp"
 
 // Each rank keeps, in a small file, the key of what it is working on. A rank that dies leaves the key behind,
 // and later runs count these to find the case that is to blame.

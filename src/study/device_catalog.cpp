@@ -1,6 +1,6 @@
 #include "study/device_catalog.hpp"
 
-#include "io/checksum.hpp"
+#include "io/files/checksum.hpp"
 
 namespace phstudy {
 

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "io/inputs.hpp"
-#include "io/record_shelf.hpp"
+#include "io/files/record_shelf.hpp"
+#include "io/inputs/inputs.hpp"
 #include "study/sample_spool.hpp"
 
 namespace phstudy {

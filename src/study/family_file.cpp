@@ -6,10 +6,10 @@
 #include <set>
 
 #include "generate/device_series.hpp"
-#include "io/device_file.hpp"
-#include "io/limits.hpp"
-#include "io/samples.hpp"
-#include "io/text.hpp"
+#include "io/files/limits.hpp"
+#include "io/files/text.hpp"
+#include "io/inputs/device_file.hpp"
+#include "io/inputs/samples.hpp"
 #include "study/yaml_input.hpp"
 
 namespace phstudy {

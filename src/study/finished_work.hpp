@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "io/stored_cases.hpp"
+#include "io/results/stored_cases.hpp"
 #include "study/plan.hpp"
 
 namespace phstudy {

@@ -7,9 +7,9 @@
 #include <map>
 #include <span>
 
-#include "io/inputs.hpp"
-#include "io/results_file.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
+#include "io/inputs/inputs.hpp"
+#include "io/results/results_file.hpp"
 
 namespace phstudy {
 namespace {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "io/part_file.hpp"
+#include "io/results/part_file.hpp"
 
 namespace phstudy {
 namespace {

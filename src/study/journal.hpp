@@ -11,8 +11,8 @@
 #include <thread>
 #include <vector>
 
-#include "io/case_record.hpp"
-#include "io/posix_file.hpp"
+#include "io/files/posix_file.hpp"
+#include "io/results/case_record.hpp"
 
 namespace phstudy {
 

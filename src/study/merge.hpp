@@ -5,7 +5,7 @@
 #include <set>
 #include <vector>
 
-#include "io/results_file.hpp"
+#include "io/results/results_file.hpp"
 #include "study/output_place.hpp"
 #include "study/statistics.hpp"
 #include "study/time_account.hpp"

@@ -10,9 +10,9 @@
 #include <system_error>
 #include <thread>
 
-#include "io/part_file.hpp"
-#include "io/results_file.hpp"
-#include "io/text.hpp"
+#include "io/files/text.hpp"
+#include "io/results/part_file.hpp"
+#include "io/results/results_file.hpp"
 #include "parallel/mpi_session.hpp"
 #include "study/time_account.hpp"
 

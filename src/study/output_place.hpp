@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "io/posix_file.hpp"
+#include "io/files/posix_file.hpp"
 #include "study/plan.hpp"
 
 namespace phstudy {

@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/checksum.hpp"
-#include "io/hdf5.hpp"
-#include "io/limits.hpp"
-#include "io/text.hpp"
+#include "io/files/checksum.hpp"
+#include "io/files/limits.hpp"
+#include "io/files/text.hpp"
+#include "io/hdf5/hdf5.hpp"
 
 namespace phstudy {
 namespace {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "identify/cost_estimate.hpp"
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 #include "study/survey.hpp"
 
 namespace phstudy {

@@ -5,7 +5,7 @@
 
 #include <system_error>
 
-#include "io/byte_codec.hpp"
+#include "io/files/byte_codec.hpp"
 
 namespace phstudy {
 namespace {

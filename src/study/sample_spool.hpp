@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "io/inputs.hpp"
-#include "io/posix_file.hpp"
+#include "io/files/posix_file.hpp"
+#include "io/inputs/inputs.hpp"
 
 // Parsing a small device costs a few per cent of fitting it, so the survey leaves the samples that it has
 // read in a scratch file, from which any rank gets them in one read. Whatever is not there comes from the

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 
 namespace phstudy {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "io/input_options.hpp"
+#include "io/inputs/input_options.hpp"
 #include "model/band.hpp"
 #include "study/sweep.hpp"
 

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <set>
 
-#include "io/limits.hpp"
-#include "io/text.hpp"
+#include "io/files/limits.hpp"
+#include "io/files/text.hpp"
 
 namespace phstudy {
 namespace {

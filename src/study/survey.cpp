@@ -6,9 +6,9 @@
 #include <set>
 #include <utility>
 
-#include "io/checksum.hpp"
-#include "io/device_file.hpp"
-#include "io/text.hpp"
+#include "io/files/checksum.hpp"
+#include "io/files/text.hpp"
+#include "io/inputs/device_file.hpp"
 #include "parallel/agreement.hpp"
 #include "parallel/stop_signals.hpp"
 

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <set>
 
-#include "io/checksum.hpp"
-#include "io/limits.hpp"
-#include "io/summary_columns.hpp"
+#include "io/files/checksum.hpp"
+#include "io/files/limits.hpp"
+#include "io/results/summary_columns.hpp"
 
 namespace phstudy {
 namespace {

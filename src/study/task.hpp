@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "io/case_codec.hpp"
+#include "io/results/case_codec.hpp"
 #include "study/sample_spool.hpp"
 
 namespace phstudy {

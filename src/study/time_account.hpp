@@ -3,7 +3,7 @@
 #include <chrono>
 #include <ctime>
 
-#include "io/case_record.hpp"
+#include "io/results/case_record.hpp"
 #include "parallel/communicator.hpp"
 
 namespace phstudy {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "identify/fit.hpp"
-#include "io/inputs.hpp"
+#include "io/inputs/inputs.hpp"
 #include "study/crash_record.hpp"
 #include "study/dispatcher.hpp"
 #include "study/journal.hpp"

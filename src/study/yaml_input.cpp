@@ -11,7 +11,7 @@
 #include <optional>
 #include <stdexcept>
 
-#include "io/text.hpp"
+#include "io/files/text.hpp"
 #include "linalg/types.hpp"
 
 namespace phstudy {

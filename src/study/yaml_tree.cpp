@@ -11,8 +11,8 @@
 #include <sstream>
 #include <utility>
 
-#include "io/limits.hpp"
-#include "io/text.hpp"
+#include "io/files/limits.hpp"
+#include "io/files/text.hpp"
 #include "study/yaml_input.hpp"
 
 namespace phstudy {

@@ -7,9 +7,9 @@
 #include <string>
 #include <string_view>
 
-#include "io/inputs.hpp"
-#include "io/parameter_table.hpp"
-#include "io/touchstone.hpp"
+#include "io/inputs/inputs.hpp"
+#include "io/inputs/parameter_table.hpp"
+#include "io/inputs/touchstone/touchstone.hpp"
 #include "study/study_file.hpp"
 
 namespace phstudy::fuzz {

@@ -4,7 +4,7 @@
 
 #include <random>
 
-#include "io/case_codec.hpp"
+#include "io/results/case_codec.hpp"
 #include "study/scratch_study.hpp"
 #include "study/statistics.hpp"
 

@@ -6,10 +6,10 @@
 #include <filesystem>
 #include <fstream>
 
-#include "io/device_file.hpp"
-#include "io/part_file.hpp"
-#include "io/results_file.hpp"
-#include "io/results_reader.hpp"
+#include "io/inputs/device_file.hpp"
+#include "io/results/part_file.hpp"
+#include "io/results/results_file.hpp"
+#include "io/results/results_reader.hpp"
 #include "parallel/agreement.hpp"
 #include "study/run_study.hpp"
 #include "study/study_file.hpp"

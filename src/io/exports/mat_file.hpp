@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "io/exports/exported_model.hpp"
+
+namespace phstudy {
+
+/// Writes a level-5 MAT file, whole or not at all, with J, R, Q, G, P, S, N, A, B, C, D and the model's
+/// description (docs/exports.md). Throws std::runtime_error.
+void write_mat_file(const std::filesystem::path& path, const ExportedModel& exported);
+
+}  // namespace phstudy
