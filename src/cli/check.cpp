@@ -10,9 +10,9 @@
 #include "cli/tables.hpp"
 #include "parallel/agreement.hpp"
 #include "parallel/stop_signals.hpp"
-#include "study/family_file.hpp"
-#include "study/finished_work.hpp"
-#include "study/job_request.hpp"
+#include "study/config/family_file.hpp"
+#include "study/plan/job_request.hpp"
+#include "study/resume/finished_work.hpp"
 
 namespace phstudy {
 namespace {

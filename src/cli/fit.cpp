@@ -4,7 +4,7 @@
 
 #include "cli/study_flags.hpp"
 #include "io/files/text.hpp"
-#include "study/study_file.hpp"
+#include "study/config/study_file.hpp"
 
 namespace phstudy {
 namespace {

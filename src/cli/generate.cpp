@@ -4,7 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "generate/family.hpp"
-#include "study/family_file.hpp"
+#include "study/config/family_file.hpp"
 
 namespace phstudy {
 namespace {

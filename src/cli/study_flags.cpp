@@ -6,7 +6,7 @@
 #include "io/files/text.hpp"
 #include "parallel/agreement.hpp"
 #include "report/report.hpp"
-#include "study/study_file.hpp"
+#include "study/config/study_file.hpp"
 
 namespace phstudy {
 namespace {

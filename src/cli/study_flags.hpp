@@ -3,7 +3,7 @@
 #include <string>
 
 #include "cli/commands.hpp"
-#include "study/run_study.hpp"
+#include "study/run/run_study.hpp"
 
 // What `run`, `fit` and `check` share.
 namespace phstudy {

@@ -8,8 +8,8 @@
 #include "cli/tables.hpp"
 #include "io/files/text.hpp"
 #include "io/results/results_reader.hpp"
-#include "study/progress.hpp"
-#include "study/statistics.hpp"
+#include "study/analysis/statistics.hpp"
+#include "study/run/progress.hpp"
 
 namespace phstudy {
 namespace {

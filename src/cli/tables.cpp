@@ -8,7 +8,7 @@
 
 #include "io/files/text.hpp"
 #include "io/results/summary_columns.hpp"
-#include "study/progress.hpp"
+#include "study/run/progress.hpp"
 
 namespace phstudy {
 namespace {

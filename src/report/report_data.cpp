@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "report/packed_curve.hpp"
-#include "study/statistics.hpp"
+#include "study/analysis/statistics.hpp"
 
 namespace phstudy {
 namespace {

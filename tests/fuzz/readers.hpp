@@ -10,7 +10,7 @@
 #include "io/inputs/inputs.hpp"
 #include "io/inputs/parameter_table.hpp"
 #include "io/inputs/touchstone/touchstone.hpp"
-#include "study/study_file.hpp"
+#include "study/config/study_file.hpp"
 
 namespace phstudy::fuzz {
 

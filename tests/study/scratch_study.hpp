@@ -11,8 +11,8 @@
 #include "io/results/results_file.hpp"
 #include "io/results/results_reader.hpp"
 #include "parallel/agreement.hpp"
-#include "study/run_study.hpp"
-#include "study/study_file.hpp"
+#include "study/config/study_file.hpp"
+#include "study/run/run_study.hpp"
 
 namespace phstudy::test {
 

@@ -1,0 +1,109 @@
+#include "study/journal/crash_record.hpp"
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <csignal>
+#include <cstring>
+#include <system_error>
+
+#include "io/results/part_file.hpp"
+#include "parallel/stop_signals.hpp"
+
+namespace phstudy {
+namespace {
+
+constexpr int crashes_allowed = 2, kills_allowed = 5;
+/// SIGALRM ends a fit that overran its time limit without ever returning.
+constexpr std::array fatal_signals{SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGALRM};
+
+/// A marker file is two words: the key, and the fatal signal.
+enum MarkerWord { key_word, signal_word };
+
+std::atomic<int> marker_descriptor{-1};
+std::array<struct sigaction, fatal_signals.size()> earlier_handlers;
+
+void write_marker_word(MarkerWord word, std::uint64_t value) {
+  // A marker that cannot be written only delays a verdict.
+  [[maybe_unused]] const ssize_t ignored =
+      ::pwrite(marker_descriptor, &value, sizeof value, static_cast<off_t>(word * sizeof value));
+}
+
+void clear_marker() { write_marker_word(key_word, 0); }
+
+void restore_fatal_handlers() {
+  for (std::size_t k = 0; k < fatal_signals.size(); ++k)
+    sigaction(fatal_signals[k], &earlier_handlers[k], nullptr);
+}
+
+void note_fatal_signal(int number) {
+  write_marker_word(signal_word, number);
+  restore_fatal_handlers();
+  raise(number);
+}
+
+}  // namespace
+
+WorkMarker::WorkMarker(const std::filesystem::path& folder, const std::string& writer)
+    : file_(folder / (writer + ".marker"), O_WRONLY | O_CREAT | O_TRUNC) {
+  file_.write_at(0, std::string(2 * sizeof(std::uint64_t), '\0'));
+  marker_descriptor = file_.descriptor();
+  // When one rank dies the launcher sends the others SIGTERM, and their cases are not to blame.
+  on_stop_signal(clear_marker);
+  struct sigaction action {};
+  action.sa_handler = note_fatal_signal;
+  sigemptyset(&action.sa_mask);
+  for (std::size_t k = 0; k < fatal_signals.size(); ++k)
+    sigaction(fatal_signals[k], &action, &earlier_handlers[k]);
+}
+
+WorkMarker::~WorkMarker() {
+  restore_fatal_handlers();
+  on_stop_signal(nullptr);
+  marker_descriptor = -1;
+  ::unlink(file_.path().c_str());
+}
+
+void WorkMarker::begin(std::uint64_t key) const {
+  write_marker_word(key_word, key);
+  if (stop_signal() != 0) clear_marker();
+}
+
+void WorkMarker::end() const { clear_marker(); }
+
+CrashHistory::CrashHistory(const std::filesystem::path& folder) {
+  for (const auto& path : list_files(folder, ".marker")) {
+    std::array<std::uint64_t, 2> words{};
+    try {
+      PosixFile(path, O_RDONLY).read_at(0, reinterpret_cast<char*>(words.data()), sizeof words);
+    } catch (const std::system_error&) {
+      continue;  // Its rank died before writing it, or belongs to a shard that has just ended.
+    }
+    if (words[key_word] == 0) continue;
+    // The ranks of a grid die together, and count once.
+    const std::string writer = path.stem().string();
+    int& signal = deaths_[words[key_word]][writer.substr(0, writer.find('-'))];
+    signal = std::max(signal, static_cast<int>(words[signal_word]));
+  }
+}
+
+std::string CrashHistory::verdict(std::uint64_t key, bool count_kills) const {
+  const auto found = deaths_.find(key);
+  if (found == deaths_.end()) return {};
+  int crashes = 0, last_signal = 0;
+  for (const auto& death : found->second) {
+    if (death.second == 0) continue;
+    ++crashes;
+    last_signal = death.second;
+  }
+  if (last_signal == SIGALRM) return "it did not return long after its time limit";
+  if (crashes >= crashes_allowed)
+    return fmt::format("it crashed its rank in {} runs ({})", crashes, strsignal(last_signal));
+  if (!count_kills || std::ssize(found->second) < kills_allowed) return {};
+  return fmt::format("its rank was killed in {} runs, as happens when memory runs out", found->second.size());
+}
+
+}  // namespace phstudy

@@ -1,0 +1,14 @@
+#include "study/plan/device_catalog.hpp"
+
+#include "io/files/checksum.hpp"
+
+namespace phstudy {
+
+void DeviceCatalog::add(const SurveyedDevice& device) {
+  const DeviceListing& x = device.listing;
+  outlines_.push_back({checksum_of(x.fingerprint, x.error), checksum_of(x.entry), x.lowest_hz, x.highest_hz,
+                       static_cast<std::int32_t>(x.ports),
+                       x.error.empty() ? static_cast<std::int32_t>(x.samples) : 0, shelf_.put(device)});
+}
+
+}  // namespace phstudy

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "io/files/record_shelf.hpp"
+#include "io/inputs/inputs.hpp"
+#include "study/plan/sample_spool.hpp"
+
+namespace phstudy {
+
+/// A device as the survey found it.
+struct SurveyedDevice {
+  DeviceListing listing;
+  SpoolPlace spooled;
+};
+
+template <typename Codec>
+void transfer(Codec& codec, SurveyedDevice& device) {
+  DeviceListing& x = device.listing;
+  codec(x.file, x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint,
+        x.parameters, x.warnings, device.spooled);
+}
+
+/// The devices of a study, in the order of the inputs. Only what planning needs of each is in memory.
+class DeviceCatalog {
+ public:
+  struct Outline {
+    /// Of the samples, or of why they cannot be read.
+    std::uint64_t data_checksum = 0;
+    std::uint64_t entry_checksum = 0;
+    double lowest_hz = 0.0;
+    double highest_hz = 0.0;
+    std::int32_t ports = 0;
+    /// 0 if the device is unusable.
+    std::int32_t samples = 0;
+    RecordShelf::Place place = 0;
+  };
+
+  void reserve(std::size_t count) { outlines_.reserve(count); }
+  void add(const SurveyedDevice& device);
+
+  [[nodiscard]] std::size_t size() const { return outlines_.size(); }
+  [[nodiscard]] const Outline& outline(std::size_t index) const { return outlines_[index]; }
+  [[nodiscard]] SurveyedDevice at(std::size_t index) const {
+    return shelf_.get<SurveyedDevice>(outlines_[index].place);
+  }
+
+ private:
+  std::vector<Outline> outlines_;
+  RecordShelf shelf_;
+};
+
+}  // namespace phstudy

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "identify/cost_estimate.hpp"
+#include "io/results/case_record.hpp"
+#include "study/plan/survey.hpp"
+
+namespace phstudy {
+
+/// Every case of a study, or of one shard: devices × bands × combinations of settings, in that order. A case
+/// is three numbers, and all else about it is worked out when asked for.
+class Plan {
+ public:
+  struct Case {
+    std::uint32_t device, band, variant;
+  };
+
+  /// Throws if a band selects no device, or there are no cases or too many. `study` must outlive the plan.
+  Plan(const Study& study, Survey survey, Shard shard = {});
+
+  [[nodiscard]] const Study& study() const { return study_; }
+  [[nodiscard]] std::size_t size() const { return cases_.size(); }
+  [[nodiscard]] std::size_t device_count() const { return devices_.size(); }
+  [[nodiscard]] const Case& at(std::size_t index) const { return cases_[index]; }
+  /// Read from the catalog, which is slower than anything else here.
+  [[nodiscard]] SurveyedDevice device(std::size_t index) const { return devices_.at(at(index).device); }
+
+  [[nodiscard]] Fingerprint fingerprint(std::size_t index) const;
+  /// What crashes are counted under.
+  [[nodiscard]] std::uint64_t crash_key(std::size_t index) const;
+  /// Sets id, device, band, parameters and swept settings, none of which the fingerprint covers.
+  void label(std::size_t index, CaseSummary& summary) const;
+  /// The samples in the band, guessed from the device's range; 0 only if there are surely none.
+  [[nodiscard]] Index likely_samples(std::size_t index) const;
+  [[nodiscard]] CostEstimate cost(std::size_t index) const;
+
+ private:
+  [[nodiscard]] const Variant& variant(std::size_t index) const;
+  [[nodiscard]] const DeviceCatalog::Outline& outline(std::size_t index) const {
+    return devices_.outline(at(index).device);
+  }
+
+  const Study& study_;
+  DeviceCatalog devices_;
+  /// By band, then by combination.
+  std::vector<std::vector<Variant>> variants_;
+  std::vector<std::vector<std::uint64_t>> settings_checksums_;
+  std::vector<Case> cases_;
+};
+
+// A failure that a later run may not meet is stored under a fingerprint of its own.
+
+/// Holds as long as the limit stays the same.
+Fingerprint timed_out_fingerprint(Fingerprint plain, double time_limit);
+/// Holds for one run: memory ran out, or the device's file changed.
+Fingerprint passing_failure_fingerprint(Fingerprint plain);
+
+}  // namespace phstudy

@@ -1,0 +1,57 @@
+#include "study/run/backlog.hpp"
+
+namespace phstudy {
+namespace {
+
+std::vector<QueuedCase> queued_cases(const Plan& plan, const std::vector<std::uint32_t>& pending,
+                                     const CrashHistory& history, const Capacity& capacity) {
+  double total_seconds = 0.0;
+  for (const std::uint32_t index : pending) total_seconds += plan.cost(index).seconds;
+  std::vector<QueuedCase> cases;
+  cases.reserve(pending.size());
+  for (const std::uint32_t index : pending) {
+    const CostEstimate cost = plan.cost(index);
+    cases.push_back({index, ranks_for_case(cost, total_seconds, capacity), cost.seconds,
+                     history.suspects(plan.crash_key(index))});
+  }
+  return cases;
+}
+
+}  // namespace
+
+Backlog::Backlog(const Plan& plan, const std::vector<std::uint32_t>& pending, const CrashHistory& history,
+                 const Capacity& capacity)
+    : plan_(plan),
+      history_(history),
+      queue_(queued_cases(plan, pending, history, capacity), capacity.ranks) {}
+
+std::vector<Task> Backlog::take(int group_size, const Tally& done) {
+  // Until some cases are timed, the estimates are taken to be far too low.
+  const double slowness = (done.measured_seconds + 0.1) / (done.estimated_seconds + 0.001);
+  std::vector<Task> tasks;
+  for (const QueuedCase& queued : queue_.take(group_size, slowness)) {
+    const auto [device, spooled] = plan_.device(queued.index);
+    Task& task = tasks.emplace_back();
+    task.file = device.file;
+    task.entry = device.entry;
+    task.device_fingerprint = device.fingerprint;
+    task.spooled = spooled;
+    task.band = plan_.at(queued.index).band;
+    task.variant = plan_.at(queued.index).variant;
+    task.crash_key = plan_.crash_key(queued.index);
+    task.estimated_seconds = queued.seconds;
+    task.save_within_seconds = queue_.save_within_seconds(slowness);
+    task.threaded = plan_.cost(queued.index).useful_ranks > 1;
+    task.suspect = queued.suspect;
+    plan_.label(queued.index, task.summary);
+    task.summary.ports = device.ports;
+    task.summary.fingerprint = plan_.fingerprint(queued.index);
+    task.summary.message = device.error;
+    if (const std::string verdict = history_.verdict(task.crash_key, true); !verdict.empty()) {
+      task.summary.message = verdict + "; --retry-failed tries it again";
+    }
+  }
+  return tasks;
+}
+
+}  // namespace phstudy

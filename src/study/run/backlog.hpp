@@ -1,0 +1,27 @@
+#pragma once
+
+#include "study/journal/crash_record.hpp"
+#include "study/plan/schedule.hpp"
+#include "study/resume/finished_work.hpp"
+#include "study/run/progress.hpp"
+#include "study/run/task.hpp"
+
+namespace phstudy {
+
+/// The cases of a plan that remain to be computed, as tasks for groups of ranks.
+class Backlog {
+ public:
+  /// `pending` lists their indices. `plan` and `history` must outlive the backlog.
+  Backlog(const Plan& plan, const std::vector<std::uint32_t>& pending, const CrashHistory& history,
+          const Capacity& capacity);
+
+  [[nodiscard]] const CaseQueue& queue() const { return queue_; }
+  std::vector<Task> take(int group_size, const Tally& done);
+
+ private:
+  const Plan& plan_;
+  const CrashHistory& history_;
+  CaseQueue queue_;
+};
+
+}  // namespace phstudy
