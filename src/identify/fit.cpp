@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "identify/certificate.hpp"
-#include "identify/diagnosis.hpp"
-#include "identify/exact_method.hpp"
-#include "identify/measured/robust_method.hpp"
+#include "identify/exact/exact_method.hpp"
+#include "identify/realization/certificate.hpp"
+#include "identify/robust/robust_method.hpp"
+#include "identify/verification/diagnosis.hpp"
 
 namespace phstudy {
 namespace {

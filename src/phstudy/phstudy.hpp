@@ -2,9 +2,9 @@
 // This file and what it includes are installed.
 #pragma once
 
-#include "identify/certificate.hpp"
 #include "identify/fit.hpp"
-#include "identify/ph_realization.hpp"
+#include "identify/realization/certificate.hpp"
+#include "identify/realization/ph_realization.hpp"
 
 // Matrices cross the interface, and Eigen would otherwise allocate them by the instruction set of each side.
 static_assert(EIGEN_MAX_ALIGN_BYTES == 64, "link phstudy::phstudy, or define EIGEN_MAX_ALIGN_BYTES=64");

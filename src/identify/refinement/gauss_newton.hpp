@@ -1,0 +1,36 @@
+#pragma once
+
+#include "identify/refinement/local_model.hpp"
+
+namespace phstudy {
+
+/// The local model with its Hessian formed and factorised, and with the cuts linearised.
+class GaussNewton : public LocalModel {
+ public:
+  /// `fit` belongs to the estimate's poles. Without `with_directions`, only the poles move.
+  GaussNewton(const LinearFit& fit, const Estimate& estimate, double level, bool with_directions);
+
+  [[nodiscard]] std::optional<Step> step(double damping) const override;
+
+ private:
+  void add_group(const LinearFit& fit, std::size_t index, const Matrix& linear_descent,
+                 const Matrix& descent);
+
+  const ModalModel& model_;
+  const std::vector<Cut>& cuts_;
+  double level_;
+  Atoms atoms_;
+  CutColumns columns_;
+  Matrix linear_cut_atoms_, cut_atoms_;
+  /// The output direction c of each atom's pole.
+  ComplexMatrix outputs_;
+
+  GridMatrix hessian_;
+  Vector descent_, metric_, shift_;
+  /// The cuts' gradients in the poles and directions, their products in C and D, and how far they are
+  /// exceeded.
+  Matrix cut_gradients_, cut_products_;
+  Vector excess_;
+};
+
+}  // namespace phstudy

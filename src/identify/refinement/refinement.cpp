@@ -1,0 +1,80 @@
+#include "identify/refinement/refinement.hpp"
+
+#include "identify/refinement/gauss_newton.hpp"
+#include "identify/refinement/matrix_free_newton.hpp"
+
+namespace phstudy {
+namespace {
+
+Enforcement enforcement_for(const ScatteringProblem& problem, const ModalModel& model, double error) {
+  Enforcement enforcement;
+  enforcement.scan.level = level_for(problem, error);
+  enforcement.tolerance *= thrift(model);
+  return enforcement;
+}
+
+std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
+  // Beyond this many parameters, factorising the Hessian costs more than iterating with it.
+  constexpr Index most_factorised = 1000;
+  const ModalModel& model = solved.estimate.model;
+  const bool small = model.order() * model.ports() <= most_factorised || model.ports() <= 2;
+  if (small || solved.fit->problem().weighs_entries()) {
+    return std::make_unique<GaussNewton>(*solved.fit, solved.estimate, level, small);
+  }
+  return std::make_unique<MatrixFreeNewton>(*solved.fit, solved.estimate);
+}
+
+/// Takes one step that lowers the cost, adapting `damping`, which is relative to the cost. Returns the share
+/// gained.
+double take_step(const ScatteringProblem& problem, Solved& solved, double tolerance, double& damping) {
+  Estimate& current = solved.estimate;
+  const Enforcement enforcement = enforcement_for(problem, current.model, current.error());
+  const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
+  const double cost = current.cost(ridge);
+  const std::unique_ptr<LocalModel> local_model = local_model_of(solved, enforcement.scan.level);
+  const Communicator& ranks = problem.table.ranks;
+  for (double growth = 3.0; damping < 1e4; damping *= growth, growth *= 2.0) {
+    std::optional<LocalModel::Step> step = local_model->step(damping * cost);
+    if (!step) continue;
+    if (ranks.any(step->predicted_gain < 0.1 * tolerance * cost)) return 0.0;
+    auto fit = std::make_unique<LinearFit>(problem, step->model, ridge);
+    std::optional<Estimate> trial =
+        settle(*fit, std::move(step->model), std::move(step->cuts), enforcement, cost);
+    if (!trial || ranks.any(!(trial->cost(ridge) < cost))) continue;
+    const double gain = cost - trial->cost(ridge), agreement = gain / step->predicted_gain;
+
+    damping *= std::clamp(1.0 - std::pow(2.0 * agreement - 1.0, 3), 0.2, 2.0);
+    solved = {std::move(*trial), std::move(fit)};
+    return ranks.max(std::max(gain, 0.5 * step->predicted_gain) / cost);
+  }
+  return 0.0;
+}
+
+}  // namespace
+
+double thrift(const ModalModel& model) {
+  return std::clamp(static_cast<double>(model.order() * model.ports()) / 300.0, 0.3, 1.3);
+}
+
+Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
+                    Gain gain) {
+  auto fit = std::make_unique<LinearFit>(problem, model, ridge_for(problem, error));
+  const auto enforcement =
+      gain == Gain::limited ? std::optional(enforcement_for(problem, model, error)) : std::nullopt;
+  std::optional<Estimate> estimate = settle(*fit, std::move(model), std::move(cuts), enforcement);
+  if (!estimate) throw NumericalError("the least-squares fit is not finite");
+  return {std::move(*estimate), std::move(fit)};
+}
+
+bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effort) {
+  if (solved.estimate.model.order() == 0) return true;
+  const double tolerance = effort.tolerance * thrift(solved.estimate.model);
+  double damping = 0.03;
+  for (int iteration = 0; iteration < effort.iterations; ++iteration) {
+    if (solved.estimate.error() <= effort.good_enough) return true;
+    if (take_step(problem, solved, tolerance, damping) < tolerance) return true;
+  }
+  return false;
+}
+
+}  // namespace phstudy

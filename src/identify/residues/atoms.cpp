@@ -1,0 +1,155 @@
+#include "identify/residues/atoms.hpp"
+
+#include <numeric>
+
+namespace phstudy {
+namespace {
+
+/// One atom's scalar factor, under one column of weights.
+struct Factor {
+  Complex pole, first, second;
+  int power;
+
+  [[nodiscard]] Factor conjugated() const {
+    return {std::conj(pole), std::conj(first), std::conj(second), power};
+  }
+  [[nodiscard]] Complex sum() const { return power == 2 ? second : first; }
+};
+
+Factor factor_of(const AtomSet& set, Index atom, Index column) {
+  const int power = set.atoms.power[atom];
+  if (power == 0) return {0.0, set.moments.total[column], 0.0, 0};
+  const Index k = set.atoms.pole[atom];
+  return {set.moments.poles[k], set.moments.first(k, column), set.moments.second(k, column), power};
+}
+
+Complex reciprocal(Complex z) { return std::conj(z) * (1.0 / (z.real() * z.real() + z.imag() * z.imag())); }
+
+/// The weighted sum of f_a f_b, where `a` is already conjugated. Higher powers are derivatives by the poles.
+inline Complex factor_product(const Factor& a, const Factor& b) {
+  if (a.power == 0) return b.sum();
+  if (b.power == 0) return a.sum();
+  const Complex r = reciprocal(-(a.pole + b.pole)), plain = (a.first + b.first) * r;
+  if (a.power == 1) return b.power == 1 ? plain : (b.second + plain) * r;
+  const Complex left = (a.second + plain) * r;
+  return b.power == 1 ? left : (left + (b.second + plain) * r) * r;
+}
+
+/// Calls visit(first input, inputs, column of weights) for the parts of a group's rows that share weights.
+template <typename Visit>
+void for_each_weight(const AtomSet& set, const OutputGroup& group, Visit visit) {
+  const Index m = set.atoms.directions.rows();
+  if (set.moments.total.size() == 1) return visit(0, m, 0);
+  for (Index input = 0; input < m; ++input) visit(input, 1, group.first + m * input);
+}
+
+}  // namespace
+
+Atoms mode_atoms(const PairLayout& layout, const ComplexMatrix& B) {
+  Atoms atoms{layout, Indices(B.cols()), std::vector<int>(B.cols(), 1), B};
+  std::iota(atoms.pole.begin(), atoms.pole.end(), 0);
+  return atoms;
+}
+
+Atoms linear_atoms(const ModalModel& model) {
+  const Index m = model.ports();
+  Atoms atoms = mode_atoms(model.layout, model.B);
+  atoms.layout.singles += m;
+  atoms.pole.resize(atoms.layout.items(), 0);
+  atoms.power.resize(atoms.layout.items(), 0);
+  atoms.directions.conservativeResize(m, atoms.layout.items());
+  atoms.directions.rightCols(m) = 0.5 * ComplexMatrix::Identity(m, m);
+  return atoms;
+}
+
+Atoms derivative_atoms(const ModalModel& model, bool with_directions) {
+  const Index m = model.ports(), each = with_directions ? m : 1;
+  Atoms atoms{{model.layout.pairs * each, model.layout.singles * each},
+              {},
+              {},
+              ComplexMatrix(m, model.poles.size() * each)};
+  for (Index k = 0; k < model.poles.size(); ++k) {
+    // The reflector that takes e_1 along the unit vector b takes the other unit vectors across it.
+    ComplexVector normal = model.B.col(k);
+    normal[0] += normal[0] == 0.0 ? Complex(1.0) : normal[0] / std::abs(normal[0]);
+    normal.normalize();
+    for (Index j = 0; j < each; ++j) {
+      atoms.pole.push_back(k);
+      atoms.power.push_back(j == 0 ? 2 : 1);
+      auto direction = atoms.directions.col(k * each + j);
+      if (j == 0) {
+        direction = model.B.col(k);
+      } else {
+        direction = -2.0 * std::conj(normal[j]) * normal;
+        direction[j] += 1.0;
+      }
+    }
+  }
+  return atoms;
+}
+
+std::vector<OutputGroup> output_groups(const ScatteringProblem& problem) {
+  if (!problem.weighs_entries()) return {{0, problem.ports()}};
+  std::vector<OutputGroup> groups;
+  for (Index output = 0; output < problem.ports(); ++output) groups.push_back({output, 1});
+  return groups;
+}
+
+GridMatrix gram_matrix(const Grid& grid, const AtomSet& rows, const AtomSet& columns,
+                       const OutputGroup& group, Part part) {
+  const PairLayout &row_layout = rows.atoms.layout, &column_layout = columns.atoms.layout;
+  GridMatrix gram(grid, row_layout.size(), column_layout.size());
+  for_each_weight(rows, group, [&](Index first, Index inputs, Index column) {
+    const HeldProducts overlap(gram, row_layout, rows.atoms.directions.middleRows(first, inputs),
+                               column_layout, columns.atoms.directions.middleRows(first, inputs));
+    std::vector<Factor> left, right;
+    for (const Index atom : overlap.row_items) left.push_back(factor_of(rows, atom, column).conjugated());
+    for (const Index atom : overlap.column_items) right.push_back(factor_of(columns, atom, column));
+    for_each_block(gram, row_layout, column_layout, part, [&](Index i, Index j, const PairBlock& block) {
+      block.add({overlap.direct(i, j) * factor_product(left[i], right[j]),
+                 overlap.conjugate(i, j) * factor_product(left[i], right[j].conjugated())});
+    });
+  });
+  return gram;
+}
+
+PairValue self_product(const AtomSet& set, Index atom, const OutputGroup& group) {
+  PairValue value{};
+  for_each_weight(set, group, [&](Index first, Index inputs, Index column) {
+    const Factor factor = factor_of(set, atom, column);
+    const auto direction = set.atoms.directions.col(atom).segment(first, inputs);
+    value.direct += direction.squaredNorm() * factor_product(factor.conjugated(), factor);
+    value.conjugate +=
+        direction.dot(direction.conjugate()) * factor_product(factor.conjugated(), factor.conjugated());
+  });
+  return value;
+}
+
+Matrix atom_values(const Atoms& atoms, const ComplexVector& poles, const Vector& omega,
+                   const ComplexMatrix& V) {
+  const ComplexMatrix direct = complex_product(atoms.directions.conjugate(), Op::transposed, V);
+  const ComplexMatrix conjugate = complex_product(atoms.directions, Op::transposed, V);
+  Matrix values = Matrix::Zero(atoms.layout.size(), 2 * omega.size());
+  for (Index j = 0; j < omega.size(); ++j) {
+    const Complex s(0.0, omega[j]);
+    for (Index atom = 0; atom < atoms.layout.items(); ++atom) {
+      Complex f = direct(atom, j), g = conjugate(atom, j);
+      if (const int power = atoms.power[atom]; power > 0) {
+        if (std::isinf(omega[j])) continue;
+        const Complex pole = poles[atoms.pole[atom]];
+        const Complex near = reciprocal(s - pole), far = reciprocal(s - std::conj(pole));
+        f *= power == 1 ? near : near * near;
+        g *= power == 1 ? far : far * far;
+      }
+      const Index row = atoms.layout.first_index(atom);
+      values(row, 2 * j) = (f + g).real();
+      values(row, 2 * j + 1) = (f + g).imag();
+      if (!atoms.layout.is_pair(atom)) continue;
+      values(row + 1, 2 * j) = (g - f).imag();
+      values(row + 1, 2 * j + 1) = (f - g).real();
+    }
+  }
+  return values;
+}
+
+}  // namespace phstudy

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "identify/case/case_context.hpp"
+#include "identify/samples/band_data.hpp"
+
+namespace phstudy {
+
+/// A band's samples as scattering parameters, in which a passive model is bounded by 1, with weights that
+/// make the error there equal, to first order, to the error that the case is held to.
+struct ScatteringProblem {
+  CaseContext& context;
+  SampleTable table;
+  Vector reference;
+  /// Of the squared errors, like BandData::weights.
+  Matrix error_weights;
+  /// The same, less the samples left out, and with an exact DC point stressed.
+  Matrix fit_weights;
+  /// A factor for every sample, from error_weights to fit_weights.
+  Vector emphasis;
+  /// The RMS of the weights' square roots: an error e in S costs about e times this.
+  double typical_weight = 1.0;
+  /// The weighted RMS distance of the data from its mean: about the error of a model without states.
+  double spread = 0.0;
+  /// The weighted sum of the data's squares.
+  double energy = 0.0;
+  std::optional<Matrix> feedthrough;
+  /// The value to match at DC, when that is asked for.
+  std::optional<Matrix> dc_value;
+  /// The constant that a model with too much gain shrinks toward: a value that it must keep, or else zero.
+  Matrix anchor = {};
+  double anchor_gain = 0.0;
+  /// The weight of an exact DC point, over that of all other samples together.
+  double dc_emphasis = 1e3;
+
+  [[nodiscard]] const Grid& grid() const { return context.grid(); }
+  [[nodiscard]] Index ports() const { return table.ports; }
+  [[nodiscard]] bool weighs_entries() const { return error_weights.cols() > 1; }
+
+  /// Collective: leaves these samples out of the fit, and takes all others in.
+  void leave_out(const Indices& samples);
+  /// At most `count` evenly spread samples of `range` that are not left out.
+  [[nodiscard]] Indices fitted_samples(SampleRange range, Index count) const;
+  /// Collective: the same problem on `count` such samples alone.
+  [[nodiscard]] ScatteringProblem thinned(Index count) const;
+};
+
+/// Collective.
+ScatteringProblem scattering_problem(CaseContext& context, const BandData& data);
+
+}  // namespace phstudy

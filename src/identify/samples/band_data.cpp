@@ -1,0 +1,81 @@
+#include "identify/samples/band_data.hpp"
+
+namespace phstudy {
+namespace {
+
+/// An S-parameter is weighed against its own level, so that a stop band counts beside a reflection of 1.
+/// The level is the largest of five neighbours, lest a null take all the weight, and at least -100 dB.
+Matrix entry_weights(const SampleTable& table) {
+  constexpr double lowest_level = 1e-10;
+  Matrix weights(table.values.rows(), table.values.cols());
+  for (Index entry = 0; entry < weights.cols(); ++entry) {
+    const Vector level = table.collect(Vector(table.values.col(entry).cwiseAbs2()));
+    for (Index row = 0; row < weights.rows(); ++row) {
+      const Index first = std::max<Index>(0, table.held[row] - 2);
+      const Index last = std::min(table.samples(), table.held[row] + 3);
+      weights(row, entry) = 1.0 / std::max(lowest_level, level.segment(first, last - first).maxCoeff());
+    }
+  }
+  return weights;
+}
+
+Matrix error_weights(const SampleTable& table, Parameter parameter, Weighting weighting) {
+  if (parameter == Parameter::S) {
+    return weighting == Weighting::relative ? entry_weights(table) : Matrix::Ones(table.values.rows(), 1);
+  }
+  Vector level = table.collect(Vector(table.values.cwiseAbs2().rowwise().mean()));
+  if (level.maxCoeff() == 0.0) level.setOnes();
+  if (weighting == Weighting::uniform) level.setConstant(level.mean());
+  // A short at DC is weighed like the smallest sample that is not zero.
+  const double smallest = (level.array() > 0.0).select(level, infinity).minCoeff();
+  return level(table.held).cwiseMax(smallest).cwiseInverse();
+}
+
+}  // namespace
+
+double nearest_power_of_two(double value) {
+  return value > 0.0 ? std::exp2(std::round(std::log2(value))) : 1.0;
+}
+
+Vector weighted_squares(const ComplexMatrixView& residual, const Matrix& weights) {
+  Vector sums = Vector::Zero(residual.rows());
+  for (Index entry = 0; entry < residual.cols(); ++entry) {
+    sums += residual.col(entry).cwiseAbs2().cwiseProduct(weights.col(weights.cols() == 1 ? 0 : entry));
+  }
+  return sums;
+}
+
+ComplexMatrix folded_residual(const SampleTable& table, const ComplexMatrix& residual,
+                              const Matrix& weights) {
+  if (weights.cols() > 1) return table.collect(fold_entries(residual.cwiseProduct(weights.cwiseSqrt())));
+  return table.collect(ComplexMatrix(weights.col(0).cwiseSqrt().asDiagonal() * fold_entries(residual)));
+}
+
+double BandData::weighted_error(const ComplexMatrixView& model_values) const {
+  const double sum = table.ranks.sum(weighted_squares(model_values - table.values, weights).sum());
+  return std::sqrt(sum / static_cast<double>(table.samples() * table.values.cols()));
+}
+
+double BandData::rms_error(const ComplexMatrixView& model_values) const {
+  const double sum = table.ranks.sum((model_values - table.values).squaredNorm());
+  return std::sqrt(sum / static_cast<double>(table.samples() * table.values.cols()));
+}
+
+BandData band_data(SampleTable in_band, const FrequencyResponse& device, const FitSettings& settings) {
+  Matrix weights = error_weights(in_band, device.parameter, settings.weighting);
+  if (!settings.weights.empty()) {
+    Vector given = Vector::Ones(in_band.samples());
+    for (const WeightSpan& span : settings.weights) {
+      const SampleRange range = Band{"", span.from_hz, span.to_hz}.select(in_band.omega / two_pi);
+      given.segment(range.first, range.count) *= span.weight * span.weight;
+    }
+    if (!(given.mean() > 0.0)) throw std::invalid_argument("every sample in the band has the weight 0");
+    weights = Vector(given(in_band.held) / given.mean()).asDiagonal() * weights;
+  }
+  const double omega_unit = nearest_power_of_two(in_band.omega.maxCoeff());
+  in_band.omega /= omega_unit;
+  return {std::move(in_band), omega_unit,         device.parameter,
+          device.z0,          device.feedthrough, std::move(weights)};
+}
+
+}  // namespace phstudy

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "identify/verification/data_faults.hpp"
+#include "identify/verification/verification.hpp"
+
+namespace phstudy {
+
+/// Collective: sets the status of a verified model, and says why if it is inaccurate.
+void diagnose(Verified& verified, const BandData& data, const std::vector<Jump>& jumps,
+              const FitSettings& settings);
+
+}  // namespace phstudy
