@@ -117,22 +117,22 @@ ExitCode check_study(const std::string& file, const StudyFlags& flags) {
     check_output(study, flags.force);
     check_output_folder(study.output);
   });
-  Survey survey;
+  InputScan scan;
   if (study.generate.empty()) {
-    survey = survey_devices(world, study, files);
+    scan = scan_inputs(world, study, files);
   } else {
     // The other ranks may not see the root's temporary folder.
     on_root(world, [&] {
       files.push_back({scratch.create() / "generated.h5", {}});
       generate_device_file(study.generate, files.back().path);
-      survey = survey_devices({}, study, files);
+      scan = scan_inputs({}, study, files);
     });
   }
   if (world.any(stop_signal() != 0)) throw std::runtime_error("stopped by a signal");
   std::size_t doomed = 0;
   on_root(world, [&] {
-    for (const std::string& warning : survey.warnings) tell("warning: " + warning);
-    doomed = print_plan(Plan(study, std::move(survey)));
+    for (const std::string& warning : scan.warnings) tell("warning: " + warning);
+    doomed = print_plan(Plan(study, std::move(scan)));
   });
   return world.any(doomed > 0) ? ExitCode::some_failed : ExitCode::success;
 }

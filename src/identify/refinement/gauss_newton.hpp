@@ -7,8 +7,8 @@ namespace phstudy {
 /// The local model with its Hessian formed and factorised, and with the cuts linearised.
 class GaussNewton : public LocalModel {
  public:
-  /// `fit` belongs to the estimate's poles. Without `with_directions`, only the poles move.
-  GaussNewton(const LinearFit& fit, const Estimate& estimate, double level, bool with_directions);
+  /// `fit` belongs to the candidate's poles. Without `with_directions`, only the poles move.
+  GaussNewton(const LinearFit& fit, const Candidate& candidate, double level, bool with_directions);
 
   [[nodiscard]] std::optional<Step> step(double damping) const override;
 
@@ -19,10 +19,10 @@ class GaussNewton : public LocalModel {
   const ModalModel& model_;
   const std::vector<Cut>& cuts_;
   double level_;
-  Atoms atoms_;
+  PartialFractions fractions_;
   CutColumns columns_;
-  Matrix linear_cut_atoms_, cut_atoms_;
-  /// The output direction c of each atom's pole.
+  Matrix linear_cut_fractions_, cut_fractions_;
+  /// The output direction c of each fraction's pole.
   ComplexMatrix outputs_;
 
   GridMatrix hessian_;

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "identify/residues/estimate.hpp"
+#include "identify/residues/candidate.hpp"
 
 namespace phstudy {
 
 /// A quadratic model of the cost in the poles and directions, with C and D eliminated (variable projection,
-/// in Kaufman's form). It refers to the estimate and the fit that it was built from. All calls are
+/// in Kaufman's form). It refers to the candidate and the fit that it was built from. All calls are
 /// collective.
 class LocalModel {
  public:

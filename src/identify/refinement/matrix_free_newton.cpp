@@ -5,40 +5,42 @@
 namespace phstudy {
 namespace {
 
-Atoms squared(Atoms atoms) {
-  std::ranges::fill(atoms.power, 2);
-  return atoms;
+PartialFractions squared(PartialFractions fractions) {
+  std::ranges::fill(fractions.power, 2);
+  return fractions;
 }
 
 }  // namespace
 
-GridMatrix MatrixFreeNewton::gram(const Atoms& rows, const Atoms& columns) const {
+GridMatrix MatrixFreeNewton::gram(const PartialFractions& rows, const PartialFractions& columns) const {
   const PoleMoments& moments = fit_.basis().moments;
   return gram_matrix(fit_.problem().grid(), {rows, moments}, {columns, moments}, fit_.groups()[0],
                      Part::whole);
 }
 
-MatrixFreeNewton::MatrixFreeNewton(const LinearFit& fit, const Estimate& estimate)
+MatrixFreeNewton::MatrixFreeNewton(const LinearFit& fit, const Candidate& candidate)
     : fit_(fit),
-      model_(estimate.model),
-      cuts_(estimate.cuts),
-      cost_(estimate.cost(fit.ridge())),
-      pole_atoms_(squared(mode_atoms(model_.layout, model_.B))),
-      output_atoms_(mode_atoms(model_.layout, model_.C)),
-      linear_by_pole_(gram(fit.basis().atoms, pole_atoms_)),
-      pole_by_pole_(gram(pole_atoms_, pole_atoms_)),
-      output_by_output_(gram(output_atoms_, output_atoms_)),
-      output_by_pole_(gram(output_atoms_, squared(output_atoms_))) {
+      model_(candidate.model),
+      cuts_(candidate.cuts),
+      cost_(candidate.cost(fit.ridge())),
+      pole_fractions_(squared(mode_fractions(model_.layout, model_.B))),
+      output_fractions_(mode_fractions(model_.layout, model_.C)),
+      linear_by_pole_(gram(fit.basis().fractions, pole_fractions_)),
+      pole_by_pole_(gram(pole_fractions_, pole_fractions_)),
+      output_by_output_(gram(output_fractions_, output_fractions_)),
+      output_by_pole_(gram(output_fractions_, squared(output_fractions_))) {
   const Index m = model_.ports(), n = model_.order();
   const CutColumns columns(cuts_, m);
   linear_factor_ =
-      fit.factorise(0, columns, atom_values(fit.basis().atoms, model_.poles, columns.omega, columns.V)).U;
+      fit.factorise(0, columns,
+                    fraction_values(fit.basis().fractions, model_.poles, columns.omega, columns.V))
+          .U;
 
   ComplexMatrix descent(model_.poles.size(), m + 1);
-  correlate_descent(fit.problem(), estimate, model_.poles, 1, [&](Index k, const ComplexMatrix& F) {
+  correlate_descent(fit.problem(), candidate, model_.poles, 1, [&](Index k, const ComplexMatrix& F) {
     descent.row(k).head(m) = model_.C.col(k).adjoint().lazyProduct(F);
   });
-  correlate_descent(fit.problem(), estimate, model_.poles, 2, [&](Index k, const ComplexMatrix& F) {
+  correlate_descent(fit.problem(), candidate, model_.poles, 2, [&](Index k, const ComplexMatrix& F) {
     descent(k, m) =
         model_.C.col(k).dot(F.lazyProduct(model_.B.col(k).conjugate())) - ridge_push(fit, model_, k);
   });
@@ -55,25 +57,28 @@ MatrixFreeNewton::MatrixFreeNewton(const LinearFit& fit, const Estimate& estimat
 }
 
 Matrix MatrixFreeNewton::apply_hessian(const Matrix& change) const {
-  // dH = sum of c db^T / (s - p) + dp c b^T / (s - p)^2, less its projection Y on the linear atoms. Its inner
-  // products with the derivatives by p come from the atoms of H, and those by b from the atoms of H^T.
+  // dH = sum of c db^T / (s - p) + dp c b^T / (s - p)^2, less its projection Y on the linear fractions. Its
+  // inner products with the derivatives by p come from the fractions of H, and those by b from the fractions
+  // of H^T.
   const PairLayout& layout = model_.layout;
   const Index m = model_.ports(), n = model_.order();
   const ComplexMatrix joined = layout.join(change);
   const auto dp = joined.col(m).asDiagonal();
-  const Atoms turned = mode_atoms(layout, joined.leftCols(m).transpose());
+  const PartialFractions turned = mode_fractions(layout, joined.leftCols(m).transpose());
   const Matrix C = layout.split(model_.C.transpose()), dp_C = layout.split(dp * model_.C.transpose());
 
-  Matrix Y = gram(fit_.basis().atoms, turned).times(Op::plain, C) + linear_by_pole_.times(Op::plain, dp_C);
+  Matrix Y =
+      gram(fit_.basis().fractions, turned).times(Op::plain, C) + linear_by_pole_.times(Op::plain, dp_C);
   Y = solve_upper(linear_factor_, Op::plain, solve_upper(linear_factor_, Op::transposed, Y));
 
-  const Matrix by_output = gram(pole_atoms_, turned).times(Op::plain, C) +
+  const Matrix by_output = gram(pole_fractions_, turned).times(Op::plain, C) +
                            pole_by_pole_.times(Op::plain, dp_C) - linear_by_pole_.times(Op::transposed, Y);
   const ModalModel projection{layout, model_.poles, layout.join(Y).transpose(), model_.B, Y.bottomRows(m)};
   Matrix result(n, m + 1);
   result << output_by_output_.times(Op::plain, change.leftCols(m)) +
                 output_by_pole_.times(Op::plain, layout.split(dp * model_.B.transpose())) -
-                gram(output_atoms_, linear_atoms(projection)).times(Op::plain, fit_.coefficients(projection)),
+                gram(output_fractions_, linear_fractions(projection))
+                    .times(Op::plain, fit_.coefficients(projection)),
       layout.split(layout.join(by_output).cwiseProduct(model_.C.adjoint()).rowwise().sum());
   return result;
 }

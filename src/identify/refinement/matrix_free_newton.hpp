@@ -9,21 +9,21 @@ namespace phstudy {
 /// a sample.
 class MatrixFreeNewton : public LocalModel {
  public:
-  MatrixFreeNewton(const LinearFit& fit, const Estimate& estimate);
+  MatrixFreeNewton(const LinearFit& fit, const Candidate& candidate);
 
   [[nodiscard]] std::optional<Step> step(double damping) const override;
 
  private:
   /// Changes have a row for each state, in real form: the first m columns change b, and the last the pole.
   [[nodiscard]] Matrix apply_hessian(const Matrix& change) const;
-  [[nodiscard]] GridMatrix gram(const Atoms& rows, const Atoms& columns) const;
+  [[nodiscard]] GridMatrix gram(const PartialFractions& rows, const PartialFractions& columns) const;
 
   const LinearFit& fit_;
   const ModalModel& model_;
   const std::vector<Cut>& cuts_;
   double cost_;
-  /// b / (s - p)^2, and the atoms of H^T: c / (s - p).
-  Atoms pole_atoms_, output_atoms_;
+  /// b / (s - p)^2, and the fractions of H^T: c / (s - p).
+  PartialFractions pole_fractions_, output_fractions_;
   GridMatrix linear_factor_, linear_by_pole_, pole_by_pole_, output_by_output_, output_by_pole_;
   Matrix descent_;
   Vector pole_metric_, pole_stiffness_;

@@ -16,18 +16,18 @@ Enforcement enforcement_for(const ScatteringProblem& problem, const ModalModel& 
 std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
   // Beyond this many parameters, factorising the Hessian costs more than iterating with it.
   constexpr Index most_factorised = 1000;
-  const ModalModel& model = solved.estimate.model;
+  const ModalModel& model = solved.candidate.model;
   const bool small = model.order() * model.ports() <= most_factorised || model.ports() <= 2;
   if (small || solved.fit->problem().weighs_entries()) {
-    return std::make_unique<GaussNewton>(*solved.fit, solved.estimate, level, small);
+    return std::make_unique<GaussNewton>(*solved.fit, solved.candidate, level, small);
   }
-  return std::make_unique<MatrixFreeNewton>(*solved.fit, solved.estimate);
+  return std::make_unique<MatrixFreeNewton>(*solved.fit, solved.candidate);
 }
 
 /// Takes one step that lowers the cost, adapting `damping`, which is relative to the cost. Returns the share
 /// gained.
 double take_step(const ScatteringProblem& problem, Solved& solved, double tolerance, double& damping) {
-  Estimate& current = solved.estimate;
+  Candidate& current = solved.candidate;
   const Enforcement enforcement = enforcement_for(problem, current.model, current.error());
   const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
   const double cost = current.cost(ridge);
@@ -38,7 +38,7 @@ double take_step(const ScatteringProblem& problem, Solved& solved, double tolera
     if (!step) continue;
     if (ranks.any(step->predicted_gain < 0.1 * tolerance * cost)) return 0.0;
     auto fit = std::make_unique<LinearFit>(problem, step->model, ridge);
-    std::optional<Estimate> trial =
+    std::optional<Candidate> trial =
         settle(*fit, std::move(step->model), std::move(step->cuts), enforcement, cost);
     if (!trial || ranks.any(!(trial->cost(ridge) < cost))) continue;
     const double gain = cost - trial->cost(ridge), agreement = gain / step->predicted_gain;
@@ -61,17 +61,17 @@ Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vec
   auto fit = std::make_unique<LinearFit>(problem, model, ridge_for(problem, error));
   const auto enforcement =
       gain == Gain::limited ? std::optional(enforcement_for(problem, model, error)) : std::nullopt;
-  std::optional<Estimate> estimate = settle(*fit, std::move(model), std::move(cuts), enforcement);
-  if (!estimate) throw NumericalError("the least-squares fit is not finite");
-  return {std::move(*estimate), std::move(fit)};
+  std::optional<Candidate> candidate = settle(*fit, std::move(model), std::move(cuts), enforcement);
+  if (!candidate) throw NumericalError("the least-squares fit is not finite");
+  return {std::move(*candidate), std::move(fit)};
 }
 
 bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effort) {
-  if (solved.estimate.model.order() == 0) return true;
-  const double tolerance = effort.tolerance * thrift(solved.estimate.model);
+  if (solved.candidate.model.order() == 0) return true;
+  const double tolerance = effort.tolerance * thrift(solved.candidate.model);
   double damping = 0.03;
   for (int iteration = 0; iteration < effort.iterations; ++iteration) {
-    if (solved.estimate.error() <= effort.good_enough) return true;
+    if (solved.candidate.error() <= effort.good_enough) return true;
     if (take_step(problem, solved, tolerance, damping) < tolerance) return true;
   }
   return false;

@@ -2,13 +2,13 @@
 
 #include <memory>
 
-#include "identify/residues/estimate.hpp"
+#include "identify/residues/candidate.hpp"
 
 namespace phstudy {
 
-/// An estimate with the normal equations that it was solved from.
+/// A candidate with the normal equations that it was solved from.
 struct Solved {
-  Estimate estimate;
+  Candidate candidate;
   std::unique_ptr<LinearFit> fit;
 };
 

@@ -1,7 +1,7 @@
-// The sums over the samples that atoms.hpp declares. Each rank sums over its own samples.
+// The sums over the samples that fractions.hpp declares. Each rank sums over its own samples.
 #include <utility>
 
-#include "identify/residues/atoms.hpp"
+#include "identify/residues/partial_fractions.hpp"
 
 namespace phstudy {
 namespace {
@@ -66,25 +66,26 @@ void correlate_poles(const Communicator& ranks, const std::vector<WeightedRows>&
 }
 
 std::vector<Matrix> correlate(const ScatteringProblem& problem, const ComplexMatrix& values,
-                              const ComplexVector& poles, const std::vector<const Atoms*>& sets) {
+                              const ComplexVector& poles, const std::vector<const PartialFractions*>& sets) {
   const Index m = problem.ports();
   const Vector omega = problem.table.held_omega();
   const Matrix& weights = problem.fit_weights;
-  std::vector<ComplexMatrix> by_atom;
+  std::vector<ComplexMatrix> by_fraction;
   bool has_squares = false;
-  for (const Atoms* atoms : sets) {
-    by_atom.emplace_back(atoms->layout.items(), m);
-    has_squares = has_squares || std::ranges::count(atoms->power, 2) > 0;
+  for (const PartialFractions* fractions : sets) {
+    by_fraction.emplace_back(fractions->layout.items(), m);
+    has_squares = has_squares || std::ranges::count(fractions->power, 2) > 0;
   }
   std::vector<Index> next(sets.size());
-  // The atoms of a set stand in the order of their poles, and the constants last.
+  // The fractions of a set stand in the order of their poles, and the constants last.
   const auto contract = [&](int power, Index pole, const ComplexMatrix& F) {
     for (std::size_t set = 0; set < sets.size(); ++set) {
-      const Atoms& atoms = *sets[set];
-      for (Index& atom = next[set]; atom < atoms.layout.items(); ++atom) {
-        if (power > 0 && (atoms.power[atom] == 0 || atoms.pole[atom] > pole)) break;
-        if (atoms.power[atom] != power) continue;
-        by_atom[set].row(atom) = F.lazyProduct(atoms.directions.col(atom).conjugate()).transpose();
+      const PartialFractions& fractions = *sets[set];
+      for (Index& fraction = next[set]; fraction < fractions.layout.items(); ++fraction) {
+        if (power > 0 && (fractions.power[fraction] == 0 || fractions.pole[fraction] > pole)) break;
+        if (fractions.power[fraction] != power) continue;
+        by_fraction[set].row(fraction) =
+            F.lazyProduct(fractions.directions.col(fraction).conjugate()).transpose();
       }
     }
   };
@@ -102,7 +103,7 @@ std::vector<Matrix> correlate(const ScatteringProblem& problem, const ComplexMat
   }
   std::vector<Matrix> products;
   for (std::size_t set = 0; set < sets.size(); ++set)
-    products.push_back(sets[set]->layout.split(by_atom[set]));
+    products.push_back(sets[set]->layout.split(by_fraction[set]));
   return products;
 }
 

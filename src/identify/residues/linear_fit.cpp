@@ -30,15 +30,15 @@ Matrix CutColumns::curvature_columns(const Matrix& by_cut) const {
 }
 
 void add_cut_products(const Matrix& Z, const MatrixView& U, Matrix& K) {
-  const Matrix atoms = upper_gram(Z), outputs = upper_gram(U);
+  const Matrix fractions = upper_gram(Z), outputs = upper_gram(U);
   for (Index j = 0; j < K.cols(); ++j) {
     for (Index i = 0; i < j; ++i) {
-      K(i, j) += atoms.block<2, 2>(2 * i, 2 * j).cwiseProduct(outputs.block<2, 2>(2 * i, 2 * j)).sum();
+      K(i, j) += fractions.block<2, 2>(2 * i, 2 * j).cwiseProduct(outputs.block<2, 2>(2 * i, 2 * j)).sum();
       K(j, i) = K(i, j);
     }
     const Index re = 2 * j, im = re + 1;
-    K(j, j) += atoms(re, re) * outputs(re, re) + 2.0 * atoms(re, im) * outputs(re, im) +
-               atoms(im, im) * outputs(im, im);
+    K(j, j) += fractions(re, re) * outputs(re, re) + 2.0 * fractions(re, im) * outputs(re, im) +
+               fractions(im, im) * outputs(im, im);
   }
 }
 
@@ -57,13 +57,13 @@ Vector solve_for_multipliers(const Communicator& ranks, const Matrix& K, const V
 
 LinearFit::LinearFit(const ScatteringProblem& problem, const ModalModel& model, double ridge)
     : problem_(problem),
-      atoms_(linear_atoms(model)),
+      fractions_(linear_fractions(model)),
       moments_(pole_moments(problem.table, problem.fit_weights, model.poles)),
       groups_(output_groups(problem)),
       ridge_(ridge),
-      peak_metric_(Vector::Ones(atoms_.layout.size())),
-      prior_(Matrix::Zero(atoms_.layout.size(), model.ports())),
-      data_products_(correlate(problem, problem.table.values, model.poles, {&atoms_})[0]) {
+      peak_metric_(Vector::Ones(fractions_.layout.size())),
+      prior_(Matrix::Zero(fractions_.layout.size(), model.ports())),
+      data_products_(correlate(problem, problem.table.values, model.poles, {&fractions_})[0]) {
   for (Index i = 0; i < model.order(); ++i) {
     peak_metric_[i] /= std::pow(model.poles[model.layout.item_at(i)].real(), 2);
   }
@@ -77,40 +77,40 @@ LinearFit::LinearFit(const ScatteringProblem& problem, const ModalModel& model, 
 }
 
 Matrix LinearFit::coefficients(const ModalModel& model) const {
-  Matrix X(atoms_.layout.size(), model.ports());
+  Matrix X(fractions_.layout.size(), model.ports());
   X << model.layout.split(model.C.transpose()), model.D.transpose();
   return X;
 }
 
 Matrix LinearFit::prior_descent(const Matrix& X) const { return prior_weights_.asDiagonal() * (prior_ - X); }
 
-LinearFit::Factor LinearFit::factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_atoms,
+LinearFit::Factor LinearFit::factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_fractions,
                                        double restraint) const {
   GridMatrix G = grams_[group];
-  add_gram(1.0, GridMatrix(problem_.grid(), cuts.curvature_columns(cut_atoms).transpose()), G);
+  add_gram(1.0, GridMatrix(problem_.grid(), cuts.curvature_columns(cut_fractions).transpose()), G);
   G.add_to_diagonal(prior_weights_ + restraint * peak_metric_);
   Factor factor{shifted_cholesky(G), {}};
-  factor.Z = solve_upper(factor.U, Op::transposed, cut_atoms);
+  factor.Z = solve_upper(factor.U, Op::transposed, cut_fractions);
   return factor;
 }
 
 void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level, double restraint) const {
   const Index m = model.ports(), count = std::ssize(cuts);
   const CutColumns columns(cuts, m);
-  const Matrix cut_atoms = atom_values(atoms_, model.poles, columns.omega, columns.V);
+  const Matrix cut_fractions = fraction_values(fractions_, model.poles, columns.omega, columns.V);
   const auto forces = [&](const Vector& multipliers) -> Matrix {
     return columns.U * multipliers.transpose().replicate(2, 1).reshaped().asDiagonal();
   };
   // The true condition is |H v| <= level. Its curvature enters as multiplier |H v - level u|^2 / 2.
   Matrix X = data_products_ + prior_descent(Matrix::Zero(prior_.rows(), m));
   if (restraint > 0.0) X += (restraint * peak_metric_).asDiagonal() * coefficients(model);
-  multiply(level, cut_atoms, Op::plain, forces(columns.multipliers), Op::transposed, 1.0, X);
+  multiply(level, cut_fractions, Op::plain, forces(columns.multipliers), Op::transposed, 1.0, X);
 
   std::vector<Factor> factors;
   Matrix K = Matrix::Zero(count, count);
   Vector excess = Vector::Constant(count, -level);
   for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const Factor& factor = factors.emplace_back(factorise(g, columns, cut_atoms, restraint));
+    const Factor& factor = factors.emplace_back(factorise(g, columns, cut_fractions, restraint));
     auto whitened = X.middleCols(groups_[g].first, groups_[g].count);
     const auto U = columns.U.middleRows(groups_[g].first, groups_[g].count);
     whitened = solve_upper(factor.U, Op::transposed, whitened);
@@ -129,7 +129,7 @@ void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level, d
   model.C = model.layout.join(X).transpose();
   model.D = X.bottomRows(m).transpose();
 
-  const Matrix Y = product(X, Op::transposed, cut_atoms);
+  const Matrix Y = product(X, Op::transposed, cut_fractions);
   for (Index j = 0; j < count; ++j) {
     Cut& cut = cuts[j];
     cut.multiplier = multipliers[j];

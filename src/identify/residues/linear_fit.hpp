@@ -4,7 +4,7 @@
 // the model tame between the samples and outside the band. All calls are collective.
 #pragma once
 
-#include "identify/residues/atoms.hpp"
+#include "identify/residues/partial_fractions.hpp"
 #include "identify/residues/passivity_scan.hpp"
 
 namespace phstudy {
@@ -24,7 +24,8 @@ struct CutColumns {
 
 class LinearFit {
  public:
-  /// One group's normal equations G = U^T U, with the curvature of the cuts, and the cuts' atoms as U^-T Z.
+  /// One group's normal equations G = U^T U, with the curvature of the cuts, and the cuts' fractions as U^-T
+  /// Z.
   struct Factor {
     GridMatrix U;
     Matrix Z;
@@ -33,14 +34,14 @@ class LinearFit {
   LinearFit(const ScatteringProblem& problem, const ModalModel& model, double ridge);
 
   [[nodiscard]] const ScatteringProblem& problem() const { return problem_; }
-  [[nodiscard]] AtomSet basis() const { return {atoms_, moments_}; }
+  [[nodiscard]] FractionSet basis() const { return {fractions_, moments_}; }
   [[nodiscard]] const std::vector<OutputGroup>& groups() const { return groups_; }
   [[nodiscard]] double ridge() const { return ridge_; }
 
   [[nodiscard]] Matrix coefficients(const ModalModel& model) const;
   /// The descent direction that the ridge and a known feedthrough add at X.
   [[nodiscard]] Matrix prior_descent(const Matrix& X) const;
-  [[nodiscard]] Factor factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_atoms,
+  [[nodiscard]] Factor factorise(std::size_t group, const CutColumns& cuts, const Matrix& cut_fractions,
                                  double restraint = 0.0) const;
 
   /// One step of sequential quadratic programming. Sets the model's C and D and the cuts' multipliers, and
@@ -57,7 +58,7 @@ class LinearFit {
 
  private:
   const ScatteringProblem& problem_;
-  Atoms atoms_;
+  PartialFractions fractions_;
   PoleMoments moments_;
   std::vector<OutputGroup> groups_;
   double ridge_;
@@ -66,7 +67,7 @@ class LinearFit {
   std::vector<GridMatrix> grams_;
 };
 
-/// K += the inner products of the cuts' gradients Re(z u^H), from a group's whitened atoms and rows of U.
+/// K += the inner products of the cuts' gradients Re(z u^H), from a group's whitened fractions and rows of U.
 void add_cut_products(const Matrix& Z, const MatrixView& U, Matrix& K);
 /// For each cut, Re(u^H y) from the columns y.
 Vector cut_values(const MatrixView& U, const MatrixView& Y);

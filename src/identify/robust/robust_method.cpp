@@ -30,24 +30,24 @@ bool drowns_in_rounding(const Realized& realized, const BandData& data, double e
 /// Cuts the violations down until scaling the model removes the rest at no cost to speak of.
 void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSettings& scan) {
   const CaseContext::Stage stage(problem.context, &StageSeconds::enforcement);
-  Estimate& estimate = solved.estimate;
+  Candidate& candidate = solved.candidate;
   const Enforcement strictly{.scan = scan, .tolerance = 5e-3, .max_rounds = 60, .strict = true};
-  if (auto settled = settle(*solved.fit, estimate.model, estimate.cuts, strictly))
-    estimate = std::move(*settled);
-  estimate.residual = {};
-  ModalModel& model = estimate.model;
+  if (auto settled = settle(*solved.fit, candidate.model, candidate.cuts, strictly))
+    candidate = std::move(*settled);
+  candidate.residual = {};
+  ModalModel& model = candidate.model;
   if (problem.feedthrough) model.D = *problem.feedthrough;
   if (problem.dc_value) {
     model.D += *problem.dc_value - sample_at(evaluate(model, Vector::Zero(1)), 0, model.ports()).real();
   }
   const bool moved = problem.feedthrough || problem.dc_value;
   const double gain =
-      moved ? find_violations(problem.table.ranks, model, scan).largest_gain : estimate.largest_gain;
+      moved ? find_violations(problem.table.ranks, model, scan).largest_gain : candidate.largest_gain;
   if (gain <= scan.level) return;
   // The gain of t H + (1 - t) anchor is at most t gain + (1 - t) anchor_gain. An anchor too near the level
   // would take the model's accuracy with it, and is then given up.
   const double toward_anchor = (scan.level - problem.anchor_gain) / (gain - problem.anchor_gain);
-  const bool anchored = 1.0 - toward_anchor <= 0.5 * estimate.error() / problem.typical_weight;
+  const bool anchored = 1.0 - toward_anchor <= 0.5 * candidate.error() / problem.typical_weight;
   const double t = anchored ? toward_anchor : scan.level / gain;
   model.C *= t;
   model.D = t * model.D + (anchored ? 1.0 - t : 0.0) * problem.anchor;
@@ -63,16 +63,16 @@ void identify_robust(CaseContext& context, const BandData& data, Index max_order
   Solved& solved = search.solved;
   const double holdout =
       rms_error_at(data, in_data_units(problem, data, search.before_refit), search.left_out);
-  ModalModel unconstrained = solved.estimate.model;
+  ModalModel unconstrained = solved.candidate.model;
   std::vector<Cut> no_cuts;
   solved.fit->solve(unconstrained, no_cuts, 1.0);
   const double before_enforcement = data.rms_error(in_data_units(problem, data, unconstrained));
 
-  ScanSettings scan{level_for(problem, solved.estimate.error()), 0.25, true, {}};
+  ScanSettings scan{level_for(problem, solved.candidate.error()), 0.25, true, {}};
   std::string fault;
   for (int attempt = 0; scan.level > 0.9; ++attempt) {
     make_passive(problem, solved, scan);
-    const ModalModel& model = solved.estimate.model;
+    const ModalModel& model = solved.candidate.model;
     const double expected = data.weighted_error(in_data_units(problem, data, model));
     try {
       Realized realized =

@@ -68,9 +68,9 @@ ModalModel candidate_poles(const ScatteringProblem& problem, const ComplexMatrix
 }
 
 /// Points each candidate's b where the cost falls fastest, and sets its c to the descent direction in c.
-void aim_candidates(const ScatteringProblem& problem, const Estimate& estimate, ModalModel& candidates) {
+void aim_candidates(const ScatteringProblem& problem, const Candidate& candidate, ModalModel& candidates) {
   const Index m = problem.ports();
-  correlate_descent(problem, estimate, candidates.poles, 1, [&](Index k, const ComplexMatrix& F) {
+  correlate_descent(problem, candidate, candidates.poles, 1, [&](Index k, const ComplexMatrix& F) {
     Index strongest = 0;
     if (!(F.rowwise().squaredNorm().maxCoeff(&strongest) > 0.0)) return;
     ComplexVector v = F.row(strongest).adjoint().normalized();
@@ -82,7 +82,7 @@ void aim_candidates(const ScatteringProblem& problem, const Estimate& estimate, 
   });
 }
 
-/// The candidates' real atoms, projected off the model's, for one group of outputs.
+/// The candidates' real fractions, projected off the model's, for one group of outputs.
 struct Projected {
   GridMatrix gram;
   Matrix descent;
@@ -92,17 +92,18 @@ Projected project_candidates(const Solved& solved, std::size_t index, const Moda
   const LinearFit& fit = *solved.fit;
   const Grid& grid = fit.problem().grid();
   const OutputGroup group = fit.groups()[index];
-  const Atoms atoms = mode_atoms(candidates.layout, candidates.B);
+  const PartialFractions fractions = mode_fractions(candidates.layout, candidates.B);
   const PoleMoments moments = pole_moments(fit.problem().table, fit.problem().fit_weights, candidates.poles);
-  const AtomSet set{atoms, moments};
-  const CutColumns cuts(solved.estimate.cuts, candidates.ports());
-  const Matrix linear_cut_atoms =
-      atom_values(fit.basis().atoms, solved.estimate.model.poles, cuts.omega, cuts.V);
-  const Matrix curvature = cuts.curvature_columns(atom_values(atoms, candidates.poles, cuts.omega, cuts.V));
+  const FractionSet set{fractions, moments};
+  const CutColumns cuts(solved.candidate.cuts, candidates.ports());
+  const Matrix linear_cut_fractions =
+      fraction_values(fit.basis().fractions, solved.candidate.model.poles, cuts.omega, cuts.V);
+  const Matrix curvature =
+      cuts.curvature_columns(fraction_values(fractions, candidates.poles, cuts.omega, cuts.V));
 
   GridMatrix cross = gram_matrix(grid, fit.basis(), set, group, Part::whole);
-  cross.add_outer(1.0, cuts.curvature_columns(linear_cut_atoms), curvature);
-  solve_upper(Side::left, fit.factorise(index, cuts, linear_cut_atoms).U, Op::transposed, cross);
+  cross.add_outer(1.0, cuts.curvature_columns(linear_cut_fractions), curvature);
+  solve_upper(Side::left, fit.factorise(index, cuts, linear_cut_fractions).U, Op::transposed, cross);
   GridMatrix gram = gram_matrix(grid, set, set, group, Part::upper);
   add_gram(1.0, GridMatrix(grid, curvature.transpose()), gram);
   Vector shift = 1e-11 * gram.diagonal().cwiseAbs();
@@ -117,13 +118,13 @@ Projected project_candidates(const Solved& solved, std::size_t index, const Moda
 /// Keeps the candidates that correlate best with the residual, if there are too many to project them all.
 ModalModel shortlist(const ScatteringProblem& problem, const ModalModel& candidates, Index count) {
   if (candidates.poles.size() <= count) return candidates;
-  const Atoms atoms = mode_atoms(candidates.layout, candidates.B);
+  const PartialFractions fractions = mode_fractions(candidates.layout, candidates.B);
   const PoleMoments moments = pole_moments(problem.table, problem.fit_weights, candidates.poles);
   Vector gains = Vector::Zero(candidates.poles.size());
   for (const OutputGroup& group : output_groups(problem)) {
     for (Index k = 0; k < gains.size(); ++k) {
       gains[k] += candidates.C.col(k).segment(group.first, group.count).squaredNorm() /
-                  self_product({atoms, moments}, k, group).direct.real();
+                  self_product({fractions, moments}, k, group).direct.real();
     }
   }
   const std::vector<Mode> all = modes_of(candidates);
@@ -136,8 +137,8 @@ ModalModel shortlist(const ScatteringProblem& problem, const ModalModel& candida
 
 ModalModel with_more_poles(const Solved& solved, Index states, double worth) {
   const ScatteringProblem& problem = solved.fit->problem();
-  ModalModel candidates = candidate_poles(problem, solved.estimate.residual, states);
-  aim_candidates(problem, solved.estimate, candidates);
+  ModalModel candidates = candidate_poles(problem, solved.candidate.residual, states);
+  aim_candidates(problem, solved.candidate, candidates);
   candidates = shortlist(problem, candidates, std::max<Index>(200, 2 * states));
 
   std::vector<GreedyElimination::System> systems;
@@ -146,7 +147,7 @@ ModalModel with_more_poles(const Solved& solved, Index states, double worth) {
     systems.push_back({std::move(projected.gram), std::move(projected.descent)});
   }
   GreedyElimination elimination(candidates.layout, std::move(systems));
-  std::vector<Mode> modes = modes_of(solved.estimate.model);
+  std::vector<Mode> modes = modes_of(solved.candidate.model);
   const std::vector<Mode> offered = modes_of(candidates);
   while (states > 0) {
     const auto best = elimination.take(GreedyElimination::Prefer::largest, states);
@@ -157,7 +158,7 @@ ModalModel with_more_poles(const Solved& solved, Index states, double worth) {
     modes.back().c.setZero();
     states -= size;
   }
-  return modal_model(std::move(modes), solved.estimate.model.D);
+  return modal_model(std::move(modes), solved.candidate.model.D);
 }
 
 }  // namespace phstudy

@@ -1,6 +1,6 @@
 #include "identify/search/loewner_poles.hpp"
 
-#include "identify/residues/estimate.hpp"
+#include "identify/residues/candidate.hpp"
 #include "model/transfer_function.hpp"
 
 namespace phstudy {

@@ -27,7 +27,7 @@ class StartSearch {
   }
 
  private:
-  [[nodiscard]] double error() const { return start_.solved.estimate.error(); }
+  [[nodiscard]] double error() const { return start_.solved.candidate.error(); }
 
   [[nodiscard]] Index usable_order(const LoewnerPencil& pencil) const {
     return std::clamp<Index>(std::min(pencil.rank(1e-9), pencil.singular_values().size() - problem_.ports()),
@@ -39,13 +39,13 @@ class StartSearch {
     const Communicator& ranks = problem_.table.ranks;
     Solved trial = solve_linear(problem_, std::move(model), {}, 0.1 * error(), Gain::free);
     // The ridge suited the error before, and holds a far better model back.
-    if (ranks.any(trial.estimate.model.order() > largest_stepped_order &&
-                  trial.estimate.error() < 0.3 * error()))
-      trial = solve_linear(problem_, trial.estimate.model, {}, 0.1 * trial.estimate.error(), Gain::free);
-    const double before = error(), after = trial.estimate.error();
+    if (ranks.any(trial.candidate.model.order() > largest_stepped_order &&
+                  trial.candidate.error() < 0.3 * error()))
+      trial = solve_linear(problem_, trial.candidate.model, {}, 0.1 * trial.candidate.error(), Gain::free);
+    const double before = error(), after = trial.candidate.error();
     const bool only_noise =
-        white_share(folded_residual(problem_.table, trial.estimate.residual, problem_.error_weights)) > 0.6;
-    if (ranks.any(price_.score(trial.estimate) < price_.score(start_.solved.estimate)))
+        white_share(folded_residual(problem_.table, trial.candidate.residual, problem_.error_weights)) > 0.6;
+    if (ranks.any(price_.score(trial.candidate) < price_.score(start_.solved.candidate)))
       start_.solved = std::move(trial);
     // Refinement takes over from a rough fit, unless the error is falling fast, as it does near the true
     // order.
@@ -89,7 +89,7 @@ class StartSearch {
   /// A passive resonance has a peak gain of at most 2. Larger terms cancel each other, as those of a delay
   /// do.
   [[nodiscard]] bool terms_cancel() const {
-    const ModalModel& model = start_.solved.estimate.model;
+    const ModalModel& model = start_.solved.candidate.model;
     return problem_.table.ranks.any(peak_squares(model) > 4.0 * static_cast<double>(model.poles.size()));
   }
 
@@ -97,7 +97,7 @@ class StartSearch {
   /// the order that one pencil needs.
   void try_large_pencil() {
     constexpr Index largest = 900;
-    const Index wanted = 7 * start_.solved.estimate.model.order() / 5;
+    const Index wanted = 7 * start_.solved.candidate.model.order() / 5;
     if (wanted > largest) return;
     problem_.context.check_interrupt();
     const auto size = static_cast<Index>(conditions_per_state * static_cast<double>(wanted));

@@ -38,12 +38,12 @@ double OrderPrice::discount(double error) const {
   return error > 0.0 ? std::lerp(1.0 / (1.0 + std::pow(ample_ / error, 2)), 1.0, share_when_ample) : 1.0;
 }
 
-double OrderPrice::score(const Estimate& estimate) const {
-  const double squared = std::pow(std::max(estimate.error(), good_enough_), 2);
+double OrderPrice::score(const Candidate& candidate) const {
+  const double squared = std::pow(std::max(candidate.error(), good_enough_), 2);
   double score = std::lerp(std::log(squared + ample_ * ample_), std::log(squared), share_when_ample);
-  for (Index order = 0; order < estimate.model.order(); ++order) score += next_state(order);
+  for (Index order = 0; order < candidate.model.order(); ++order) score += next_state(order);
   constexpr double target_met = 1e3;
-  return has_target_ && estimate.error() <= good_enough_ ? score - target_met : score;
+  return has_target_ && candidate.error() <= good_enough_ ? score - target_met : score;
 }
 
 }  // namespace phstudy

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "identify/residues/estimate.hpp"
+#include "identify/residues/candidate.hpp"
 
 namespace phstudy {
 
@@ -20,7 +20,7 @@ class OrderPrice {
   /// The share for which a small fall of the error counts, from `error`: the slope of the score.
   [[nodiscard]] double discount(double error) const;
   /// Lower is better. Among models that are good enough, only the order counts.
-  [[nodiscard]] double score(const Estimate& estimate) const;
+  [[nodiscard]] double score(const Candidate& candidate) const;
 
  private:
   double ports_, samples_, economy_, ample_, good_enough_;

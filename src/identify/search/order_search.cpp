@@ -36,27 +36,28 @@ class OrderSearch {
   }
 
  private:
-  [[nodiscard]] static Index order_of(const Solved& solved) { return solved.estimate.model.order(); }
+  [[nodiscard]] static Index order_of(const Solved& solved) { return solved.candidate.model.order(); }
 
   /// By how much the score of `trial` is better, the same on every rank.
   [[nodiscard]] double advantage(const Solved& trial, const Solved& rival) const {
-    return problem_.table.ranks.max(price_.score(rival.estimate) - price_.score(trial.estimate));
+    return problem_.table.ranks.max(price_.score(rival.candidate) - price_.score(trial.candidate));
   }
 
   /// Far from any fit, as with a long delay, each state earns little until nearly all are there.
   [[nodiscard]] bool is_far_off(const Solved& solved) const {
-    return solved.estimate.error() > 0.25 * problem_.spread;
+    return solved.candidate.error() > 0.25 * problem_.spread;
   }
 
   /// What a state must take off the weighted squared error.
   [[nodiscard]] double state_worth(const Solved& solved) const {
     const Index order = order_of(solved);
-    return solved.estimate.squares.sum() / price_.discount(solved.estimate.error()) *
+    return solved.candidate.squares.sum() / price_.discount(solved.candidate.error()) *
            (is_far_off(solved) ? price_.chance(order) : price_.next_state(order));
   }
 
   [[nodiscard]] Solved solved_from(const Solved& from, ModalModel model) const {
-    return solve_linear(problem_, std::move(model), from.estimate.cuts, from.estimate.error(), Gain::limited);
+    return solve_linear(problem_, std::move(model), from.candidate.cuts, from.candidate.error(),
+                        Gain::limited);
   }
 
   Solved first_model(Vector& singular_values) {
@@ -65,7 +66,7 @@ class OrderSearch {
       OrderSearch search(thin, max_order_);
       const Solved rough = search.run(singular_values);
       // A response that so few samples cannot follow needs a start from all of them.
-      if (!search.is_far_off(rough)) return refined(solved_from(rough, rough.estimate.model));
+      if (!search.is_far_off(rough)) return refined(solved_from(rough, rough.candidate.model));
     }
     LoewnerStart start = loewner_start(problem_, max_order_, price_);
     singular_values = std::move(start.singular_values);
@@ -91,20 +92,20 @@ class OrderSearch {
 
   Solved truncated(Solved solved) {
     // The Hankel singular values that noise leaves grow with the root of the port count.
-    const double error = std::max(solved.estimate.error(), price_.good_enough());
+    const double error = std::max(solved.candidate.error(), price_.good_enough());
     const double cut = 0.7 * std::sqrt(problem_.ports()) * error / problem_.typical_weight;
     const auto order = static_cast<double>(order_of(solved));
     std::optional<ModalModel> model =
-        truncate_in_band(problem_, solved.estimate.model, cut, static_cast<Index>(most_kept * order));
+        truncate_in_band(problem_, solved.candidate.model, cut, static_cast<Index>(most_kept * order));
     if (!model) return solved;
     const double shrinkage = (order + 1.0) / static_cast<double>(model->order() + 1);
     const double free_error =
-        solve_linear(problem_, *model, {}, solved.estimate.error(), Gain::free).estimate.error();
+        solve_linear(problem_, *model, {}, solved.candidate.error(), Gain::free).candidate.error();
     if (problem_.table.ranks.any(free_error > 3.0 * shrinkage * error)) return solved;
-    solved.estimate.residual = {};
+    solved.candidate.residual = {};
     Solved trial = refined(solved_from(solved, std::move(*model)));
     if (advantage(trial, solved) > 0.0) return trial;
-    measure(problem_, solved.estimate);
+    measure(problem_, solved.candidate);
     return solved;
   }
 
@@ -118,9 +119,9 @@ class OrderSearch {
     const Index order = order_of(from);
     const Index step = is_far_off(from) ? std::max<Index>(order, 16) : 3 * order / 10;
     const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
-    if (states <= 0) return from.estimate.model;
-    // A pole earns several times its linear estimate once the others have made room for it.
-    const double of_noise = 0.7 * thrift(from.estimate.model) * price_.chance(order) * from.estimate.misfit;
+    if (states <= 0) return from.candidate.model;
+    // A pole earns several times its linear candidate once the others have made room for it.
+    const double of_noise = 0.7 * thrift(from.candidate.model) * price_.chance(order) * from.candidate.misfit;
     return with_more_poles(from, states, converged_ ? std::max(0.15 * state_worth(from), of_noise) : 0.0);
   }
 
@@ -129,7 +130,7 @@ class OrderSearch {
     // A target that is still missed is worth smaller steps.
     const double least_progress = problem_.context.settings().target_error ? 0.005 : 0.03;
     std::optional<Solved> latest;
-    for (int round = 0; round < most_rounds && best.estimate.error() > price_.good_enough(); ++round) {
+    for (int round = 0; round < most_rounds && best.candidate.error() > price_.good_enough(); ++round) {
       const Solved& from = latest ? *latest : best;
       const Index order = order_of(from);
       ModalModel more = offered_poles(from);
@@ -137,7 +138,7 @@ class OrderSearch {
       Solved trial = pruned(improved(solved_from(from, std::move(more))));
 
       const double progress = advantage(trial, best);
-      const double gain = 2.0 * std::log(from.estimate.error() / trial.estimate.error());
+      const double gain = 2.0 * std::log(from.candidate.error() / trial.candidate.error());
       const auto added = static_cast<double>(order_of(trial) - order);
       const bool on_plateau = is_far_off(trial) && added > 0.0 && gain > 2.0 * price_.chance(order) * added;
       latest = std::move(trial);
@@ -147,14 +148,14 @@ class OrderSearch {
     return best;
   }
 
-  /// The linear estimate of what a pole is worth is too high, since the others can move to take its place.
+  /// The linear candidate of what a pole is worth is too high, since the others can move to take its place.
   /// So poles that seem worth several times their price, or the room left under the target, go on trial.
   Solved shrunk(Solved best) {
     constexpr double boldest = 9.0;
     const auto entries = static_cast<double>(problem_.table.samples() * problem_.table.values.cols());
     best = truncated(std::move(best));
     for (double factor = boldest; factor > 1.5;) {
-      const double room = std::pow(price_.good_enough(), 2) * entries - best.estimate.squares.sum();
+      const double room = std::pow(price_.good_enough(), 2) * entries - best.candidate.squares.sum();
       const Removal removal = room > 0.0
                                   ? Removal{.states = factor < boldest ? 0 : 1, .budget = factor * room / 3.0}
                                   : Removal{.worth = factor * state_worth(best)};
@@ -187,15 +188,15 @@ SearchResult search_order(ScatteringProblem& problem, Index max_order) {
   OrderSearch search(problem, max_order);
   Solved best = search.run(result.singular_values);
   if (problem.context.settings().order) best = search.filled_up(std::move(best));
-  result.before_refit = best.estimate.model;
+  result.before_refit = best.candidate.model;
 
   // The harder the other samples pull, the more weight holds the DC point. More would cost digits in the
   // normal equations.
   problem.dc_emphasis =
-      std::clamp(best.estimate.error() / problem.typical_weight / 2e-8, problem.dc_emphasis, 1e6);
+      std::clamp(best.candidate.error() / problem.typical_weight / 2e-8, problem.dc_emphasis, 1e6);
   problem.leave_out({});
   result.solved =
-      solve_linear(problem, result.before_refit, best.estimate.cuts, best.estimate.error(), Gain::limited);
+      solve_linear(problem, result.before_refit, best.candidate.cuts, best.candidate.error(), Gain::limited);
   best = {};
   refine(problem, result.solved, {.iterations = 8, .tolerance = 1e-2});
   return result;

@@ -6,16 +6,16 @@ namespace phstudy {
 
 ModalModel with_fewer_poles(const Solved& solved, Removal removal) {
   const LinearFit& fit = *solved.fit;
-  const ModalModel& model = solved.estimate.model;
-  const CutColumns cuts(solved.estimate.cuts, model.ports());
-  const Matrix cut_atoms = atom_values(fit.basis().atoms, model.poles, cuts.omega, cuts.V);
+  const ModalModel& model = solved.candidate.model;
+  const CutColumns cuts(solved.candidate.cuts, model.ports());
+  const Matrix cut_fractions = fraction_values(fit.basis().fractions, model.poles, cuts.omega, cuts.V);
   const Matrix X = fit.coefficients(model);
 
   std::vector<GreedyElimination::System> systems;
   for (std::size_t g = 0; g < fit.groups().size(); ++g) {
     GridMatrix root(fit.problem().grid(), X.rows(), X.rows()), inverse = root;
     root.add_to_diagonal(Vector::Ones(X.rows()));
-    solve_upper(Side::left, fit.factorise(g, cuts, cut_atoms).U, Op::transposed, root);
+    solve_upper(Side::left, fit.factorise(g, cuts, cut_fractions).U, Op::transposed, root);
     add_gram(1.0, root, inverse);
     systems.push_back({std::move(inverse), X.middleCols(fit.groups()[g].first, fit.groups()[g].count)});
   }

@@ -1,9 +1,9 @@
 // The state of a pair with the pole a + ib is (2 Re z, -2 Im z), where z' = p z + b^T u. Then A = [a b; -b
 // a], B = 2 F split(b^T) and C = split(c^T)^T, with F = diag(1, -1). The Gramians over the band are the Gram
-// matrices of the atoms of H and of H^T: P = gram(b) and Q = F gram(c) F / 4.
+// matrices of the fractions of H and of H^T: P = gram(b) and Q = F gram(c) F / 4.
 #include "identify/search/truncation.hpp"
 
-#include "identify/residues/atoms.hpp"
+#include "identify/residues/partial_fractions.hpp"
 #include "identify/search/loewner_poles.hpp"
 
 namespace phstudy {
@@ -20,8 +20,9 @@ Matrix quadrature_weights(const SampleTable& table) {
   return weights;
 }
 
-GridMatrix gramian_factor(const Grid& grid, const Atoms& atoms, const PoleMoments& moments) {
-  GridMatrix U = shifted_cholesky(gram_matrix(grid, {atoms, moments}, {atoms, moments}, {}, Part::upper));
+GridMatrix gramian_factor(const Grid& grid, const PartialFractions& fractions, const PoleMoments& moments) {
+  GridMatrix U =
+      shifted_cholesky(gram_matrix(grid, {fractions, moments}, {fractions, moments}, {}, Part::upper));
   U.for_each([](Index i, Index j, double& entry) { entry = i > j ? 0.0 : entry; });
   return U;
 }
@@ -44,8 +45,8 @@ std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, con
   const Index n = model.order();
   if (n < 2 || (model.C.colwise().norm().array() == 0.0).any()) return std::nullopt;
   const PoleMoments moments = pole_moments(problem.table, quadrature_weights(problem.table), model.poles);
-  const GridMatrix reached = gramian_factor(grid, mode_atoms(layout, model.B), moments);
-  GridMatrix seen = gramian_factor(grid, mode_atoms(layout, model.C), moments);
+  const GridMatrix reached = gramian_factor(grid, mode_fractions(layout, model.B), moments);
+  GridMatrix seen = gramian_factor(grid, mode_fractions(layout, model.C), moments);
   const auto is_second = [&](Index i) { return i < 2 * layout.pairs && i % 2 == 1; };
   seen.for_each([&](Index, Index j, double& entry) { entry *= is_second(j) ? -0.5 : 0.5; });
 

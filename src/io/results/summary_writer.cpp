@@ -42,7 +42,7 @@ std::string value_column(std::string_view prefix, const std::string& name) {
 }  // namespace
 
 void SummaryWriter::set(std::size_t row, const CaseSummary& summary) {
-  places_.at(row) = shelf_.put(summary);
+  places_.at(row) = scratch_.put(summary);
   const auto note = [](std::map<std::string, ValueKinds>& columns, const DeviceParameters& values) {
     for (const auto& [name, value] : values)
       (std::holds_alternative<double>(value) ? columns[name].numbers : columns[name].texts) = true;
@@ -51,7 +51,7 @@ void SummaryWriter::set(std::size_t row, const CaseSummary& summary) {
   note(settings_, summary.swept);
 }
 
-CaseSummary SummaryWriter::at(std::size_t row) const { return shelf_.get<CaseSummary>(places_.at(row)); }
+CaseSummary SummaryWriter::at(std::size_t row) const { return scratch_.get<CaseSummary>(places_.at(row)); }
 
 void SummaryWriter::write_block(const hdf5::Group& group, std::size_t first, std::size_t end) const {
   ColumnBlocks blocks;

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/files/record_shelf.hpp"
+#include "io/files/scratch_records.hpp"
 #include "io/hdf5/hdf5.hpp"
 #include "io/results/case_record.hpp"
 
@@ -29,8 +29,8 @@ class SummaryWriter {
 
   void write_block(const hdf5::Group& group, std::size_t first, std::size_t end) const;
 
-  RecordShelf shelf_;
-  std::vector<RecordShelf::Place> places_;
+  ScratchRecords scratch_;
+  std::vector<ScratchRecords::Place> places_;
   std::map<std::string, ValueKinds> parameters_, settings_;
 };
 

@@ -4,11 +4,11 @@
 
 namespace phstudy {
 
-void DeviceCatalog::add(const SurveyedDevice& device) {
+void DeviceCatalog::add(const ScannedDevice& device) {
   const DeviceListing& x = device.listing;
   outlines_.push_back({checksum_of(x.fingerprint, x.error), checksum_of(x.entry), x.lowest_hz, x.highest_hz,
                        static_cast<std::int32_t>(x.ports),
-                       x.error.empty() ? static_cast<std::int32_t>(x.samples) : 0, shelf_.put(device)});
+                       x.error.empty() ? static_cast<std::int32_t>(x.samples) : 0, scratch_.put(device)});
 }
 
 }  // namespace phstudy

@@ -3,23 +3,23 @@
 #include <cstdint>
 #include <vector>
 
-#include "io/files/record_shelf.hpp"
+#include "io/files/scratch_records.hpp"
 #include "io/inputs/inputs.hpp"
-#include "study/plan/sample_spool.hpp"
+#include "study/plan/sample_cache.hpp"
 
 namespace phstudy {
 
-/// A device as the survey found it.
-struct SurveyedDevice {
+/// A device as the scan found it.
+struct ScannedDevice {
   DeviceListing listing;
-  SpoolPlace spooled;
+  CachePlace cached;
 };
 
 template <typename Codec>
-void transfer(Codec& codec, SurveyedDevice& device) {
+void transfer(Codec& codec, ScannedDevice& device) {
   DeviceListing& x = device.listing;
   codec(x.file, x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint,
-        x.parameters, x.warnings, device.spooled);
+        x.parameters, x.warnings, device.cached);
 }
 
 /// The devices of a study, in the order of the inputs. Only what planning needs of each is in memory.
@@ -34,21 +34,21 @@ class DeviceCatalog {
     std::int32_t ports = 0;
     /// 0 if the device is unusable.
     std::int32_t samples = 0;
-    RecordShelf::Place place = 0;
+    ScratchRecords::Place place = 0;
   };
 
   void reserve(std::size_t count) { outlines_.reserve(count); }
-  void add(const SurveyedDevice& device);
+  void add(const ScannedDevice& device);
 
   [[nodiscard]] std::size_t size() const { return outlines_.size(); }
   [[nodiscard]] const Outline& outline(std::size_t index) const { return outlines_[index]; }
-  [[nodiscard]] SurveyedDevice at(std::size_t index) const {
-    return shelf_.get<SurveyedDevice>(outlines_[index].place);
+  [[nodiscard]] ScannedDevice at(std::size_t index) const {
+    return scratch_.get<ScannedDevice>(outlines_[index].place);
   }
 
  private:
   std::vector<Outline> outlines_;
-  RecordShelf shelf_;
+  ScratchRecords scratch_;
 };
 
 }  // namespace phstudy

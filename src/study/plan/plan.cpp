@@ -34,14 +34,14 @@ void check_band_devices(const StudyBand& band, const DeviceCatalog& devices) {
 
 }  // namespace
 
-Plan::Plan(const Study& study, Survey survey, Shard shard)
-    : study_(study), devices_(std::move(survey.devices)) {
+Plan::Plan(const Study& study, InputScan scan, Shard shard)
+    : study_(study), devices_(std::move(scan.devices)) {
   const std::string place = study.file.empty() ? "" : study.file.string() + ": ";
-  if (devices_.size() == 0 && !survey.partial) throw std::runtime_error(place + "the inputs hold no device");
+  if (devices_.size() == 0 && !scan.partial) throw std::runtime_error(place + "the inputs hold no device");
   double count = 0.0;
   std::vector<std::vector<bool>> in_band;
   for (const StudyBand& band : study.bands) {
-    if (!survey.partial) check_band_devices(band, devices_);
+    if (!scan.partial) check_band_devices(band, devices_);
     auto& selected = in_band.emplace_back(devices_.size());
     for (std::size_t k = 0; k < selected.size(); ++k) selected[k] = selects(band.devices, devices_, k);
     count += band.fit.size() * static_cast<double>(std::count(selected.begin(), selected.end(), true));
@@ -65,8 +65,7 @@ Plan::Plan(const Study& study, Survey survey, Shard shard)
     for (std::uint32_t band = 0; band < study.bands.size(); ++band) {
       if (!in_band[band][device]) continue;
       for (std::uint32_t variant = 0; variant < variants_[band].size(); ++variant) {
-        if (survey.partial || number++ % shard.count == shard.index)
-          cases_.push_back({device, band, variant});
+        if (scan.partial || number++ % shard.count == shard.index) cases_.push_back({device, band, variant});
       }
     }
   }

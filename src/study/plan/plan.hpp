@@ -5,7 +5,7 @@
 
 #include "identify/cost_estimate.hpp"
 #include "io/results/case_record.hpp"
-#include "study/plan/survey.hpp"
+#include "study/plan/input_scan.hpp"
 
 namespace phstudy {
 
@@ -18,14 +18,14 @@ class Plan {
   };
 
   /// Throws if a band selects no device, or there are no cases or too many. `study` must outlive the plan.
-  Plan(const Study& study, Survey survey, Shard shard = {});
+  Plan(const Study& study, InputScan scan, Shard shard = {});
 
   [[nodiscard]] const Study& study() const { return study_; }
   [[nodiscard]] std::size_t size() const { return cases_.size(); }
   [[nodiscard]] std::size_t device_count() const { return devices_.size(); }
   [[nodiscard]] const Case& at(std::size_t index) const { return cases_[index]; }
   /// Read from the catalog, which is slower than anything else here.
-  [[nodiscard]] SurveyedDevice device(std::size_t index) const { return devices_.at(at(index).device); }
+  [[nodiscard]] ScannedDevice device(std::size_t index) const { return devices_.at(at(index).device); }
 
   [[nodiscard]] Fingerprint fingerprint(std::size_t index) const;
   /// What crashes are counted under.

@@ -12,7 +12,7 @@
 #include "parallel/stop_signals.hpp"
 #include "study/config/family_file.hpp"
 #include "study/config/study_file.hpp"
-#include "study/run/backlog.hpp"
+#include "study/run/pending_cases.hpp"
 
 namespace phstudy {
 namespace {
@@ -73,7 +73,7 @@ class StudyRun {
   /// On every rank, before the root sees whether the folder is empty.
   void remove_scratch_files() {
     marker_.reset();
-    spool_.reset();
+    cache_.reset();
     world_.barrier();
   }
 
@@ -94,11 +94,11 @@ class StudyRun {
   std::optional<OutputPlace> place_;
   CrashHistory history_;
   std::optional<Plan> plan_;
-  std::optional<Backlog> backlog_;
+  std::optional<PendingCases> pending_cases_;
   std::optional<Merge> merge_;
 
   std::optional<WorkMarker> marker_;
-  std::optional<SampleSpool> spool_;
+  std::optional<SampleCache> cache_;
 };
 
 void StudyRun::plan() {
@@ -121,20 +121,20 @@ void StudyRun::plan() {
   writer_ = fmt::format("{}-{}", run_name_, world_.rank());
   together(world_, [&] { marker_.emplace(parts_folder(study_.output), writer_); });
 
-  spool_.emplace(parts_folder(study_.output), run_name_, world_.rank());
-  Survey survey = survey_devices(world_, study_, files, shard_, {&*marker_, &history_, &*spool_});
+  cache_.emplace(parts_folder(study_.output), run_name_, world_.rank());
+  InputScan scan = scan_inputs(world_, study_, files, shard_, {&*marker_, &history_, &*cache_});
   agree_on_stop("");
   if (!outcome_.stopped.empty()) return;
   resources_ = rank_resources(world_);
   const double memory = study_.memory_per_rank.value_or(-world_.max(-resources_.memory_bytes));
   on_root(world_, [&] {
-    tell_warnings(survey.warnings);
-    plan_.emplace(study_, std::move(survey), shard_);
+    tell_warnings(scan.warnings);
+    plan_.emplace(study_, std::move(scan), shard_);
     if (study_.file.empty() && !options_.force && !options_.shard) check_shared_devices(*plan_);
     choose_pending({world_.size(), memory, study_.ranks_per_case});
   });
 #ifdef __GLIBC__
-  // What the survey freed would otherwise stay resident.
+  // What the scan freed would otherwise stay resident.
   malloc_trim(0);
 #endif
 }
@@ -162,7 +162,7 @@ void StudyRun::choose_pending(const Capacity& capacity) {
                  {info, shard_.count == 1 ? finished.outdated(*plan_) : std::vector<Fingerprint>()},
                  run_name_);
   if (!options_.shard) merge_.emplace(*plan_, info, *place_, run_name_);
-  backlog_.emplace(*plan_, pending, history_, capacity);
+  pending_cases_.emplace(*plan_, pending, history_, capacity);
 
   note(fmt::format("{}{}: {} of {}; {} to compute on {}", study_.name,
                    options_.shard ? fmt::format(", shard {}/{}", shard_.index, shard_.count) : "",
@@ -179,7 +179,7 @@ void StudyRun::choose_pending(const Capacity& capacity) {
 }
 
 void StudyRun::compute() {
-  std::string grid_sizes = world_.is_root() ? encode(backlog_->queue().grid_sizes()) : "";
+  std::string grid_sizes = world_.is_root() ? encode(pending_cases_->queue().grid_sizes()) : "";
   world_.broadcast(grid_sizes);
   const Communicator group = own_group(world_, decode<std::vector<int>>(grid_sizes));
 
@@ -187,11 +187,11 @@ void StudyRun::compute() {
   Tally finished;
   TaskSource source;
   if (world_.is_root()) {
-    const CaseQueue& queue = backlog_->queue();
+    const CaseQueue& queue = pending_cases_->queue();
     progress.emplace(options_.progress, plan_->size() - queue.size(),
                      Tally{queue.size(), 0, queue.total_seconds(), 0.0});
     source.take = [&](int group_size, const Tally& done) {
-      return backlog_->take(group_size, finished = done);
+      return pending_cases_->take(group_size, finished = done);
     };
     source.show = [&](const Tally& done) { progress->update(done); };
   }
@@ -201,7 +201,7 @@ void StudyRun::compute() {
   try {
     Dispatcher dispatcher(world_, source);
     Journal journal(parts_folder(study_.output), writer_, save_every);
-    Worker worker(study_, {options_.fit, *spool_, resources_.cores, options_.grid_patience_seconds},
+    Worker worker(study_, {options_.fit, *cache_, resources_.cores, options_.grid_patience_seconds},
                   dispatcher, journal, *marker_, account_);
     if (group.size() > 1) worker.work(group);
     worker.work(Communicator(), [&] {
@@ -217,7 +217,7 @@ void StudyRun::compute() {
     trouble = error.what();
   }
   progress.reset();
-  backlog_.reset();
+  pending_cases_.reset();
   outcome_.failures += finished.failed;
   agree_on_stop(trouble);
   account_.sum_over(world_);

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "io/results/case_codec.hpp"
-#include "study/plan/sample_spool.hpp"
+#include "study/plan/sample_cache.hpp"
 
 namespace phstudy {
 
@@ -12,7 +12,7 @@ struct Task {
   /// Labelled, and with its fingerprint. A message means that the case fails without being tried.
   CaseSummary summary;
   std::string file, entry, device_fingerprint;
-  SpoolPlace spooled;
+  CachePlace cached;
   std::uint32_t band = 0;
   std::uint32_t variant = 0;
   std::uint64_t crash_key = 0;
@@ -27,7 +27,7 @@ struct Task {
 
 template <typename Codec>
 void transfer(Codec& codec, Task& x) {
-  codec(x.summary, x.file, x.entry, x.device_fingerprint, x.spooled, x.band, x.variant, x.crash_key,
+  codec(x.summary, x.file, x.entry, x.device_fingerprint, x.cached, x.band, x.variant, x.crash_key,
         x.estimated_seconds, x.save_within_seconds, x.threaded, x.suspect);
 }
 

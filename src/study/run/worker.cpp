@@ -87,8 +87,8 @@ void Worker::load_device(const Task& task) {
   const Charge charge(account_.spent.reading_seconds);
   device_ = {};
   device_fingerprint_.clear();
-  if (auto spooled = settings_.spool.read(task.spooled, task.device_fingerprint)) {
-    device_ = std::move(*spooled);
+  if (auto cached = settings_.cache.read(task.cached, task.device_fingerprint)) {
+    device_ = std::move(*cached);
   } else {
     DeviceListing listing;
     listing.file = task.file;

@@ -18,7 +18,7 @@ using FitFunction =
 
 struct WorkerSettings {
   FitFunction fit;
-  const SampleSpool& spool;
+  const SampleCache& cache;
   /// The BLAS threads of a large case.
   int cores = 1;
   /// How long a rank whose fit failed waits for the rest of its grid before it aborts the run.

@@ -1,4 +1,4 @@
-#include "identify/residues/estimate.hpp"
+#include "identify/residues/candidate.hpp"
 
 namespace phstudy {
 namespace {
@@ -6,14 +6,14 @@ namespace {
 /// Normal equations resolve no smaller error than this, relative to the data.
 constexpr double resolvable_error = 1e-8;
 
-void add_cuts(const Communicator& ranks, Estimate& estimate, std::vector<double> omega, double level,
+void add_cuts(const Communicator& ranks, Candidate& candidate, std::vector<double> omega, double level,
               int patience) {
-  std::erase_if(estimate.cuts, [&](const Cut& cut) { return cut.idle_rounds >= patience; });
-  const auto allowance = static_cast<std::size_t>(std::clamp<Index>(estimate.model.order(), 40, 200));
+  std::erase_if(candidate.cuts, [&](const Cut& cut) { return cut.idle_rounds >= patience; });
+  const auto allowance = static_cast<std::size_t>(std::clamp<Index>(candidate.model.order(), 40, 200));
   omega.resize(std::min(omega.size(), allowance));
-  std::vector<Cut> more = cuts_at(ranks, estimate.model, omega, level);
+  std::vector<Cut> more = cuts_at(ranks, candidate.model, omega, level);
   more.resize(std::min(more.size(), 2 * allowance));
-  std::ranges::move(more, std::back_inserter(estimate.cuts));
+  std::ranges::move(more, std::back_inserter(candidate.cuts));
 }
 
 }  // namespace
@@ -37,16 +37,16 @@ double level_for(const ScatteringProblem& problem, double error) {
                         0.5 * (1.0 - problem.anchor_gain));
 }
 
-void correlate_descent(const ScatteringProblem& problem, const Estimate& estimate, const ComplexVector& poles,
-                       int power, const PoleVisitor& visit) {
+void correlate_descent(const ScatteringProblem& problem, const Candidate& candidate,
+                       const ComplexVector& poles, int power, const PoleVisitor& visit) {
   std::vector<const Cut*> active;
-  for (const Index j : dealt_to(problem.table.ranks, std::ssize(estimate.cuts))) {
-    if (const Cut& cut = estimate.cuts[j]; cut.multiplier > 0.0 && std::isfinite(cut.omega))
+  for (const Index j : dealt_to(problem.table.ranks, std::ssize(candidate.cuts))) {
+    if (const Cut& cut = candidate.cuts[j]; cut.multiplier > 0.0 && std::isfinite(cut.omega))
       active.push_back(&cut);
   }
   const Index count = std::ssize(active);
   Vector cut_omega(count);
-  ComplexMatrix forces(count, estimate.residual.cols());
+  ComplexMatrix forces(count, candidate.residual.cols());
   Matrix multipliers(count, 1);
   for (Index j = 0; j < count; ++j) {
     cut_omega[j] = active[j]->omega;
@@ -55,23 +55,23 @@ void correlate_descent(const ScatteringProblem& problem, const Estimate& estimat
   }
   const Vector omega = problem.table.held_omega();
   correlate_poles(problem.table.ranks,
-                  {{omega, estimate.residual, problem.fit_weights}, {cut_omega, forces, multipliers}}, poles,
+                  {{omega, candidate.residual, problem.fit_weights}, {cut_omega, forces, multipliers}}, poles,
                   power, visit);
 }
 
-void measure(const ScatteringProblem& problem, Estimate& estimate) {
-  estimate.residual = {};
-  estimate.residual = evaluate(estimate.model, problem.table.held_omega());
-  estimate.residual = problem.table.values - estimate.residual;
-  estimate.squares = problem.table.collect(weighted_squares(estimate.residual, problem.error_weights));
-  estimate.misfit = estimate.squares.dot(problem.emphasis);
+void measure(const ScatteringProblem& problem, Candidate& candidate) {
+  candidate.residual = {};
+  candidate.residual = evaluate(candidate.model, problem.table.held_omega());
+  candidate.residual = problem.table.values - candidate.residual;
+  candidate.squares = problem.table.collect(weighted_squares(candidate.residual, problem.error_weights));
+  candidate.misfit = candidate.squares.dot(problem.emphasis);
 }
 
-std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vector<Cut> cuts,
-                               const std::optional<Enforcement>& enforcement, double give_up_above) {
+std::optional<Candidate> settle(const LinearFit& fit, ModalModel model, std::vector<Cut> cuts,
+                                const std::optional<Enforcement>& enforcement, double give_up_above) {
   const ScatteringProblem& problem = fit.problem();
   const Communicator& ranks = problem.table.ranks;
-  Estimate estimate{std::move(model), enforcement ? std::move(cuts) : std::vector<Cut>(), {}, {}};
+  Candidate candidate{std::move(model), enforcement ? std::move(cuts) : std::vector<Cut>(), {}, {}};
   const double level = enforcement ? enforcement->scan.level : 1.0;
   const double uncertainty = 1e-13 * problem.energy;
   // Where the cost itself is lost in rounding, the ridge still tells its size.
@@ -79,19 +79,19 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
       0.5 * fit.ridge() * static_cast<double>(problem.table.samples() * problem.table.values.cols());
 
   double cost = 0.0, aim = level, restraint = 0.0, lowest_total = infinity;
-  std::optional<Estimate> cheapest;
+  std::optional<Candidate> cheapest;
   for (int round = 0;; ++round) {
     problem.context.check_interrupt();
     const CaseContext::Stage stage(
-        problem.context, estimate.cuts.empty() ? &StageSeconds::refinement : &StageSeconds::enforcement);
-    fit.solve(estimate.model, estimate.cuts, aim, restraint);
-    const LinearFit::Quadratic scaling = fit.along_scaling(estimate.model);
+        problem.context, candidate.cuts.empty() ? &StageSeconds::refinement : &StageSeconds::enforcement);
+    fit.solve(candidate.model, candidate.cuts, aim, restraint);
+    const LinearFit::Quadratic scaling = fit.along_scaling(candidate.model);
     if (ranks.any(!(scaling.cost <= give_up_above + uncertainty))) return std::nullopt;
     if (!enforcement) break;
 
     const CaseContext::Stage scanning(problem.context, &StageSeconds::enforcement);
-    Violations violations = find_violations(ranks, estimate.model, enforcement->scan);
-    estimate.largest_gain = violations.largest_gain;
+    Violations violations = find_violations(ranks, candidate.model, enforcement->scan);
+    candidate.largest_gain = violations.largest_gain;
     const bool strict = enforcement->strict;
     const double shrink = 1.0 - level / std::max(level, violations.largest_gain);
     const double needed = strict && shrink > 1e-7 ? shrink / (1.0 - problem.anchor_gain + shrink) : shrink;
@@ -103,10 +103,10 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
     if (ranks.any(scaling_cost <= allowed || stalled)) break;
     if (strict && ranks.any(scaling.cost + scaling_cost < lowest_total)) {
       lowest_total = scaling.cost + scaling_cost;
-      cheapest = estimate;
+      cheapest = candidate;
     }
     if (round == enforcement->max_rounds) {
-      if (cheapest) estimate = std::move(*cheapest);
+      if (cheapest) candidate = std::move(*cheapest);
       break;
     }
     cost = scaling.cost;
@@ -116,10 +116,10 @@ std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vect
     // Cuts close in on the limit slowly. Aiming below it costs less than scaling the whole model by as much.
     if (strict && round >= 12 && round % 4 == 0 && shrink < 1e-3 && problem.anchor_gain < aim - 4.0 * shrink)
       aim -= shrink;
-    add_cuts(ranks, estimate, std::move(violations.omega), aim, strict ? 6 : 2);
+    add_cuts(ranks, candidate, std::move(violations.omega), aim, strict ? 6 : 2);
   }
-  measure(problem, estimate);
-  return estimate;
+  measure(problem, candidate);
+  return candidate;
 }
 
 }  // namespace phstudy

@@ -9,11 +9,11 @@
 namespace phstudy {
 
 /// The cases of a plan that remain to be computed, as tasks for groups of ranks.
-class Backlog {
+class PendingCases {
  public:
-  /// `pending` lists their indices. `plan` and `history` must outlive the backlog.
-  Backlog(const Plan& plan, const std::vector<std::uint32_t>& pending, const CrashHistory& history,
-          const Capacity& capacity);
+  /// `pending` lists their indices. `plan` and `history` must outlive this object.
+  PendingCases(const Plan& plan, const std::vector<std::uint32_t>& pending, const CrashHistory& history,
+               const Capacity& capacity);
 
   [[nodiscard]] const CaseQueue& queue() const { return queue_; }
   std::vector<Task> take(int group_size, const Tally& done);

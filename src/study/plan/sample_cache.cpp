@@ -1,4 +1,4 @@
-#include "study/plan/sample_spool.hpp"
+#include "study/plan/sample_cache.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -10,8 +10,8 @@
 namespace phstudy {
 namespace {
 
-constexpr Index most_values_spooled = Index{1} << 16;
-constexpr std::uint64_t largest_spool = std::uint64_t{1} << 30;
+constexpr Index most_values_cached = Index{1} << 16;
+constexpr std::uint64_t largest_cache = std::uint64_t{1} << 30;
 
 }  // namespace
 
@@ -20,21 +20,21 @@ void transfer(Codec& codec, FrequencyResponse& x) {
   codec(x.parameter, x.hertz, x.values, x.z0, x.feedthrough);
 }
 
-SampleSpool::SampleSpool(std::filesystem::path folder, std::string run, int rank)
+SampleCache::SampleCache(std::filesystem::path folder, std::string run, int rank)
     : folder_(std::move(folder)), run_(std::move(run)), rank_(rank) {}
 
-SampleSpool::~SampleSpool() {
+SampleCache::~SampleCache() {
   close();
   std::error_code ignored;
   std::filesystem::remove(path_of(rank_), ignored);
 }
 
-std::filesystem::path SampleSpool::path_of(std::uint64_t rank) const {
+std::filesystem::path SampleCache::path_of(std::uint64_t rank) const {
   return folder_ / fmt::format("{}-{}-samples.tmp", run_, rank);
 }
 
-SpoolPlace SampleSpool::add(const FrequencyResponse& response) {
-  if (full_ || size_ > largest_spool || response.values.size() > most_values_spooled) return {};
+CachePlace SampleCache::add(const FrequencyResponse& response) {
+  if (full_ || size_ > largest_cache || response.values.size() > most_values_cached) return {};
   const std::string bytes = encode(response);
   try {
     if (!writing_) writing_ = std::make_unique<PosixFile>(path_of(rank_), O_WRONLY | O_CREAT);
@@ -51,7 +51,7 @@ SpoolPlace SampleSpool::add(const FrequencyResponse& response) {
   return {rank_, size_ - bytes.size(), bytes.size()};
 }
 
-std::optional<FrequencyResponse> SampleSpool::read(SpoolPlace place,
+std::optional<FrequencyResponse> SampleCache::read(CachePlace place,
                                                    const std::string& device_fingerprint) const {
   if (place.size == 0) return std::nullopt;
   try {

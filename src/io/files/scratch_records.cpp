@@ -1,4 +1,4 @@
-#include "io/files/record_shelf.hpp"
+#include "io/files/scratch_records.hpp"
 
 #include <fcntl.h>
 
@@ -7,18 +7,18 @@
 namespace phstudy {
 namespace {
 
-constexpr std::size_t most_shelf_bytes_in_memory = std::size_t{1} << 16;
+constexpr std::size_t most_scratch_bytes_in_memory = std::size_t{1} << 16;
 
 }  // namespace
 
-RecordShelf::Place RecordShelf::put_bytes(const std::string& bytes) {
-  if (can_spill_ && latest_.size() + bytes.size() > most_shelf_bytes_in_memory) spill();
+ScratchRecords::Place ScratchRecords::put_bytes(const std::string& bytes) {
+  if (can_spill_ && latest_.size() + bytes.size() > most_scratch_bytes_in_memory) spill();
   const Place place = spilled_ + latest_.size();
   latest_ += encode(bytes);
   return place;
 }
 
-void RecordShelf::spill() {
+void ScratchRecords::spill() {
   try {
     // Having no name, it goes with the process, however that ends.
     if (!file_)
@@ -31,7 +31,7 @@ void RecordShelf::spill() {
   }
 }
 
-void RecordShelf::read_at(Place place, char* data, std::size_t size) const {
+void ScratchRecords::read_at(Place place, char* data, std::size_t size) const {
   if (place < spilled_) {
     file_->read_at(place, data, size);
   } else {
@@ -39,7 +39,7 @@ void RecordShelf::read_at(Place place, char* data, std::size_t size) const {
   }
 }
 
-std::string RecordShelf::bytes_at(Place place) const {
+std::string ScratchRecords::bytes_at(Place place) const {
   std::size_t size = 0;
   read_at(place, reinterpret_cast<char*>(&size), sizeof size);
   std::string bytes(size, '\0');

@@ -17,25 +17,25 @@ struct Shard {
   std::size_t count = 1;
 };
 
-struct Survey {
+struct InputScan {
   DeviceCatalog devices;
   std::vector<std::string> warnings;
   /// Whether these are only one shard's devices. With few devices, shards split the cases instead.
   bool partial = false;
 };
 
-/// What a run adds to a survey, and a mere check does without.
-struct SurveyAids {
+/// What a run adds to a scan, and a mere check does without.
+struct ScanAids {
   /// This rank's marker and the root's history let it get past a file that crashes the library which reads
   /// it.
   const WorkMarker* marker = nullptr;
   const CrashHistory* history = nullptr;
-  SampleSpool* spool = nullptr;
+  SampleCache* cache = nullptr;
 };
 
 /// Checks every device of `files` and notes its shape and fingerprint, the ranks each reading a share.
 /// Collective; `files` and the result are the root's.
-Survey survey_devices(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
-                      Shard shard = {}, SurveyAids aids = {});
+InputScan scan_inputs(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
+                      Shard shard = {}, ScanAids aids = {});
 
 }  // namespace phstudy

@@ -11,7 +11,7 @@ namespace phstudy {
 
 /// Records that there is one of for each case or device, kept out of memory: all but the latest lie in a
 /// nameless file in the temporary folder. Where that cannot be written they stay in memory.
-class RecordShelf {
+class ScratchRecords {
  public:
   using Place = std::uint64_t;
 

@@ -1,6 +1,6 @@
 // The functions that a model's rows are sums of, and their inner products over the samples.
-// An atom is d^T / (s - p)^k with k = 0, 1 or 2. Partial fractions give the product of any two from sums over
-// one pole at a time, since on the imaginary axis, with f = 1 / (s - p),
+// A fraction is d^T / (s - p)^k with k = 0, 1 or 2. Partial fractions give the product of any two from sums
+// over one pole at a time, since on the imaginary axis, with f = 1 / (s - p),
 //   conj(f_a) f_b = (conj(f_a) + f_b) / -(conj p_a + p_b).
 // A Gram matrix then costs O(N n + n^2 m) and not O(N n^2 m).
 #pragma once
@@ -23,21 +23,21 @@ struct PoleMoments {
 /// Collective. `weights` are as in BandData.
 PoleMoments pole_moments(const SampleTable& table, const Matrix& weights, const ComplexVector& poles);
 
-struct Atoms {
+struct PartialFractions {
   PairLayout layout;
-  /// For each atom, its pole's position in the moments (unused for k = 0) and its power k.
+  /// For each fraction, its pole's position in the moments (unused for k = 0) and its power k.
   Indices pole;
   std::vector<int> power;
-  /// m × atoms.
+  /// m × fractions.
   ComplexMatrix directions;
 };
 
-/// An atom for each pole, with the directions B.
-Atoms mode_atoms(const PairLayout& layout, const ComplexMatrix& B);
+/// A fraction for each pole, with the directions B.
+PartialFractions mode_fractions(const PairLayout& layout, const ComplexMatrix& B);
 /// The same and then the constants. Their real coefficients are the model's C and D.
-Atoms linear_atoms(const ModalModel& model);
+PartialFractions linear_fractions(const ModalModel& model);
 /// For each pole, the derivative by the pole and then, if `with_directions`, by each way that b can turn.
-Atoms derivative_atoms(const ModalModel& model, bool with_directions);
+PartialFractions derivative_fractions(const ModalModel& model, bool with_directions);
 
 /// Outputs that share their weights, and so their normal equations.
 struct OutputGroup {
@@ -46,21 +46,21 @@ struct OutputGroup {
 
 std::vector<OutputGroup> output_groups(const ScatteringProblem& problem);
 
-struct AtomSet {
-  const Atoms& atoms;
+struct FractionSet {
+  const PartialFractions& fractions;
   const PoleMoments& moments;
 };
 
-/// The real inner products of two sets of atoms under a group's weights.
-GridMatrix gram_matrix(const Grid& grid, const AtomSet& rows, const AtomSet& columns,
+/// The real inner products of two sets of fractions under a group's weights.
+GridMatrix gram_matrix(const Grid& grid, const FractionSet& rows, const FractionSet& columns,
                        const OutputGroup& group, Part part);
-/// The inner products of one atom with itself and with its conjugate.
-PairValue self_product(const AtomSet& set, Index atom, const OutputGroup& group);
+/// The inner products of one fraction with itself and with its conjugate.
+PairValue self_product(const FractionSet& set, Index fraction, const OutputGroup& group);
 
-/// d^T v / (i omega - p)^k for the real atoms (rows) and each omega with its column of V: real and imaginary
-/// parts in alternate columns.
-Matrix atom_values(const Atoms& atoms, const ComplexVector& poles, const Vector& omega,
-                   const ComplexMatrix& V);
+/// d^T v / (i omega - p)^k for the real fractions (rows) and each omega with its column of V: real and
+/// imaginary parts in alternate columns.
+Matrix fraction_values(const PartialFractions& fractions, const ComplexVector& poles, const Vector& omega,
+                       const ComplexMatrix& V);
 
 /// Values at some frequencies, this rank's share of them, with weights as in BandData.
 struct WeightedRows {
@@ -76,8 +76,8 @@ using PoleVisitor = std::function<void(Index, const ComplexMatrix&)>;
 void correlate_poles(const Communicator& ranks, const std::vector<WeightedRows>& parts,
                      const ComplexVector& poles, int power, const PoleVisitor& visit);
 
-/// Collective: the inner products of each set's real atoms (rows) with each output of `values` (columns).
+/// Collective: the inner products of each set's real fractions (rows) with each output of `values` (columns).
 std::vector<Matrix> correlate(const ScatteringProblem& problem, const ComplexMatrix& values,
-                              const ComplexVector& poles, const std::vector<const Atoms*>& sets);
+                              const ComplexVector& poles, const std::vector<const PartialFractions*>& sets);
 
 }  // namespace phstudy

@@ -1,4 +1,4 @@
-#include "study/plan/survey.hpp"
+#include "study/plan/input_scan.hpp"
 
 #include <fmt/format.h>
 
@@ -34,7 +34,7 @@ void transfer(Codec& codec, FileShare& x) {
 /// With the number of its file.
 struct FoundDevice {
   std::size_t file = 0;
-  SurveyedDevice device;
+  ScannedDevice device;
 };
 
 template <typename Codec>
@@ -44,10 +44,10 @@ void transfer(Codec& codec, FoundDevice& x) {
 
 /// What one rank has found.
 struct Findings {
-  RecordShelf shelf;
-  std::vector<RecordShelf::Place> places;
+  ScratchRecords scratch;
+  std::vector<ScratchRecords::Place> places;
 
-  void add(const FoundDevice& found) { places.push_back(shelf.put(found)); }
+  void add(const FoundDevice& found) { places.push_back(scratch.put(found)); }
 };
 
 std::size_t device_count(const FileShare& share) {
@@ -93,7 +93,7 @@ std::vector<FileShare> whole_files(const std::vector<InputFile>& files, const Cr
   return shares;
 }
 
-void read_share(const FileShare& share, const InputOptions& options, SurveyAids aids, Findings& found) {
+void read_share(const FileShare& share, const InputOptions& options, ScanAids aids, Findings& found) {
   if (!share.refusal.empty()) {
     DeviceListing refused;
     refused.entry = std::filesystem::path(share.path).stem().string();
@@ -106,17 +106,17 @@ void read_share(const FileShare& share, const InputOptions& options, SurveyAids 
   if (aids.marker != nullptr) aids.marker->begin(share.crash_key);
   visit_devices(share.path, options, share.part, share.parts,
                 [&](DeviceListing&& listing, const FrequencyResponse* response) {
-                  const SpoolPlace spooled = response != nullptr && aids.spool != nullptr
-                                                 ? aids.spool->add(*response)
-                                                 : SpoolPlace{};
-                  found.add({share.file, {std::move(listing), spooled}});
+                  const CachePlace cached = response != nullptr && aids.cache != nullptr
+                                                ? aids.cache->add(*response)
+                                                : CachePlace{};
+                  found.add({share.file, {std::move(listing), cached}});
                 });
   if (aids.marker != nullptr) aids.marker->end();
 }
 
-/// Puts every rank's findings on the root's `shelf`, some at a time, and labels them there. Collective.
+/// Puts every rank's findings on the root's `scratch`, some at a time, and labels them there. Collective.
 std::vector<DeviceLabel> gather_findings(const Communicator& world, const Findings& own,
-                                         const std::vector<InputFile>& files, RecordShelf& shelf) {
+                                         const std::vector<InputFile>& files, ScratchRecords& scratch) {
   const auto count = static_cast<double>(own.places.size());
   const auto most = static_cast<std::size_t>(world.max(count)),
              total = static_cast<std::size_t>(world.sum(count));
@@ -127,7 +127,7 @@ std::vector<DeviceLabel> gather_findings(const Communicator& world, const Findin
     together(world, [&] {
       std::vector<FoundDevice> some;
       for (std::size_t k = first; k < std::min(first + step, own.places.size()); ++k)
-        some.push_back(own.shelf.get<FoundDevice>(own.places[k]));
+        some.push_back(own.scratch.get<FoundDevice>(own.places[k]));
       report = encode(some);
     });
     const std::vector<std::string> reports = gather_bytes(world, std::move(report));
@@ -135,7 +135,7 @@ std::vector<DeviceLabel> gather_findings(const Communicator& world, const Findin
       labels.reserve(total);
       for (const std::string& bytes : reports) {
         for (const FoundDevice& found : decode<std::vector<FoundDevice>>(bytes))
-          labels.emplace_back(found.device.listing, files[found.file].path, shelf.put(found.device));
+          labels.emplace_back(found.device.listing, files[found.file].path, scratch.put(found.device));
       }
     });
   }
@@ -179,9 +179,9 @@ void select_devices(std::vector<DeviceLabel>& found, const Study& study, const s
 
 }  // namespace
 
-Survey survey_devices(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
-                      Shard shard, SurveyAids aids) {
-  Survey survey;
+InputScan scan_inputs(const Communicator& world, const Study& study, const std::vector<InputFile>& files,
+                      Shard shard, ScanAids aids) {
+  InputScan scan;
   std::vector<std::string> orders;
   on_root(world, [&] {
     std::vector<FileShare> shares = whole_files(files, aids.history);
@@ -193,8 +193,8 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
         return devices >= 4;
       };
       // Every shard must come to the same answer, so all ask it of the same hand.
-      survey.partial = has_enough(dealt.back());
-      if (survey.partial) shares = std::move(dealt[shard.index]);
+      scan.partial = has_enough(dealt.back());
+      if (scan.partial) shares = std::move(dealt[shard.index]);
     }
     for (const auto& hand : deal(shares, world.size(), aids.marker)) orders.push_back(encode(hand));
   });
@@ -205,27 +205,27 @@ Survey survey_devices(const Communicator& world, const Study& study, const std::
     for (const FileShare& share : decode<std::vector<FileShare>>(order)) {
       if (stop_signal() == 0) read_share(share, study.input_options, aids, own);
     }
-    if (aids.spool != nullptr) aids.spool->close();
+    if (aids.cache != nullptr) aids.cache->close();
   });
-  if (world.any(stop_signal() != 0)) return survey;
-  RecordShelf shelf;
-  std::vector<DeviceLabel> labels = gather_findings(world, own, files, shelf);
+  if (world.any(stop_signal() != 0)) return scan;
+  ScratchRecords scratch;
+  std::vector<DeviceLabel> labels = gather_findings(world, own, files, scratch);
 
   on_root(world, [&] {
     // The labels point into `files`, so their addresses are in its order.
     std::ranges::sort(labels, {}, [](const DeviceLabel& label) { return std::tie(label.file, label.entry); });
-    select_devices(labels, study, files, survey.partial);
+    select_devices(labels, study, files, scan.partial);
     std::vector<std::string> remarks = complete_labels(labels, study.input_options);
-    survey.devices.reserve(labels.size());
+    scan.devices.reserve(labels.size());
     for (const DeviceLabel& label : labels) {
-      auto device = shelf.get<SurveyedDevice>(label.origin);
+      auto device = scratch.get<ScannedDevice>(label.origin);
       label.apply_to(device.listing);
-      std::ranges::move(std::exchange(device.listing.warnings, {}), std::back_inserter(survey.warnings));
-      survey.devices.add(device);
+      std::ranges::move(std::exchange(device.listing.warnings, {}), std::back_inserter(scan.warnings));
+      scan.devices.add(device);
     }
-    std::ranges::move(remarks, std::back_inserter(survey.warnings));
+    std::ranges::move(remarks, std::back_inserter(scan.warnings));
   });
-  return survey;
+  return scan;
 }
 
 }  // namespace phstudy

@@ -5,7 +5,7 @@
 
 namespace phstudy {
 
-struct Estimate {
+struct Candidate {
   /// The columns of B have length 1.
   ModalModel model;
   std::vector<Cut> cuts;
@@ -44,16 +44,16 @@ double level_for(const ScatteringProblem& problem, double error);
 
 /// Solves for C and D and, with `enforcement`, adds cuts until the gain is within its level. Gives up with
 /// nothing once the cost is certain to be above `give_up_above`.
-std::optional<Estimate> settle(const LinearFit& fit, ModalModel model, std::vector<Cut> cuts,
-                               const std::optional<Enforcement>& enforcement,
-                               double give_up_above = infinity);
+std::optional<Candidate> settle(const LinearFit& fit, ModalModel model, std::vector<Cut> cuts,
+                                const std::optional<Enforcement>& enforcement,
+                                double give_up_above = infinity);
 
 /// `correlate_poles` with the direction in which the cost falls. That is the residual, and the cuts, which
 /// act like samples with the residual -multiplier u v^H.
-void correlate_descent(const ScatteringProblem& problem, const Estimate& estimate, const ComplexVector& poles,
-                       int power, const PoleVisitor& visit);
+void correlate_descent(const ScatteringProblem& problem, const Candidate& candidate,
+                       const ComplexVector& poles, int power, const PoleVisitor& visit);
 
 /// Brings the residual and the errors up to date with the model.
-void measure(const ScatteringProblem& problem, Estimate& estimate);
+void measure(const ScatteringProblem& problem, Candidate& candidate);
 
 }  // namespace phstudy

@@ -1,11 +1,11 @@
-#include "identify/residues/atoms.hpp"
+#include "identify/residues/partial_fractions.hpp"
 
 #include <numeric>
 
 namespace phstudy {
 namespace {
 
-/// One atom's scalar factor, under one column of weights.
+/// One fraction's scalar factor, under one column of weights.
 struct Factor {
   Complex pole, first, second;
   int power;
@@ -16,10 +16,10 @@ struct Factor {
   [[nodiscard]] Complex sum() const { return power == 2 ? second : first; }
 };
 
-Factor factor_of(const AtomSet& set, Index atom, Index column) {
-  const int power = set.atoms.power[atom];
+Factor factor_of(const FractionSet& set, Index fraction, Index column) {
+  const int power = set.fractions.power[fraction];
   if (power == 0) return {0.0, set.moments.total[column], 0.0, 0};
-  const Index k = set.atoms.pole[atom];
+  const Index k = set.fractions.pole[fraction];
   return {set.moments.poles[k], set.moments.first(k, column), set.moments.second(k, column), power};
 }
 
@@ -37,46 +37,46 @@ inline Complex factor_product(const Factor& a, const Factor& b) {
 
 /// Calls visit(first input, inputs, column of weights) for the parts of a group's rows that share weights.
 template <typename Visit>
-void for_each_weight(const AtomSet& set, const OutputGroup& group, Visit visit) {
-  const Index m = set.atoms.directions.rows();
+void for_each_weight(const FractionSet& set, const OutputGroup& group, Visit visit) {
+  const Index m = set.fractions.directions.rows();
   if (set.moments.total.size() == 1) return visit(0, m, 0);
   for (Index input = 0; input < m; ++input) visit(input, 1, group.first + m * input);
 }
 
 }  // namespace
 
-Atoms mode_atoms(const PairLayout& layout, const ComplexMatrix& B) {
-  Atoms atoms{layout, Indices(B.cols()), std::vector<int>(B.cols(), 1), B};
-  std::iota(atoms.pole.begin(), atoms.pole.end(), 0);
-  return atoms;
+PartialFractions mode_fractions(const PairLayout& layout, const ComplexMatrix& B) {
+  PartialFractions fractions{layout, Indices(B.cols()), std::vector<int>(B.cols(), 1), B};
+  std::iota(fractions.pole.begin(), fractions.pole.end(), 0);
+  return fractions;
 }
 
-Atoms linear_atoms(const ModalModel& model) {
+PartialFractions linear_fractions(const ModalModel& model) {
   const Index m = model.ports();
-  Atoms atoms = mode_atoms(model.layout, model.B);
-  atoms.layout.singles += m;
-  atoms.pole.resize(atoms.layout.items(), 0);
-  atoms.power.resize(atoms.layout.items(), 0);
-  atoms.directions.conservativeResize(m, atoms.layout.items());
-  atoms.directions.rightCols(m) = 0.5 * ComplexMatrix::Identity(m, m);
-  return atoms;
+  PartialFractions fractions = mode_fractions(model.layout, model.B);
+  fractions.layout.singles += m;
+  fractions.pole.resize(fractions.layout.items(), 0);
+  fractions.power.resize(fractions.layout.items(), 0);
+  fractions.directions.conservativeResize(m, fractions.layout.items());
+  fractions.directions.rightCols(m) = 0.5 * ComplexMatrix::Identity(m, m);
+  return fractions;
 }
 
-Atoms derivative_atoms(const ModalModel& model, bool with_directions) {
+PartialFractions derivative_fractions(const ModalModel& model, bool with_directions) {
   const Index m = model.ports(), each = with_directions ? m : 1;
-  Atoms atoms{{model.layout.pairs * each, model.layout.singles * each},
-              {},
-              {},
-              ComplexMatrix(m, model.poles.size() * each)};
+  PartialFractions fractions{{model.layout.pairs * each, model.layout.singles * each},
+                             {},
+                             {},
+                             ComplexMatrix(m, model.poles.size() * each)};
   for (Index k = 0; k < model.poles.size(); ++k) {
     // The reflector that takes e_1 along the unit vector b takes the other unit vectors across it.
     ComplexVector normal = model.B.col(k);
     normal[0] += normal[0] == 0.0 ? Complex(1.0) : normal[0] / std::abs(normal[0]);
     normal.normalize();
     for (Index j = 0; j < each; ++j) {
-      atoms.pole.push_back(k);
-      atoms.power.push_back(j == 0 ? 2 : 1);
-      auto direction = atoms.directions.col(k * each + j);
+      fractions.pole.push_back(k);
+      fractions.power.push_back(j == 0 ? 2 : 1);
+      auto direction = fractions.directions.col(k * each + j);
       if (j == 0) {
         direction = model.B.col(k);
       } else {
@@ -85,7 +85,7 @@ Atoms derivative_atoms(const ModalModel& model, bool with_directions) {
       }
     }
   }
-  return atoms;
+  return fractions;
 }
 
 std::vector<OutputGroup> output_groups(const ScatteringProblem& problem) {
@@ -95,16 +95,17 @@ std::vector<OutputGroup> output_groups(const ScatteringProblem& problem) {
   return groups;
 }
 
-GridMatrix gram_matrix(const Grid& grid, const AtomSet& rows, const AtomSet& columns,
+GridMatrix gram_matrix(const Grid& grid, const FractionSet& rows, const FractionSet& columns,
                        const OutputGroup& group, Part part) {
-  const PairLayout &row_layout = rows.atoms.layout, &column_layout = columns.atoms.layout;
+  const PairLayout &row_layout = rows.fractions.layout, &column_layout = columns.fractions.layout;
   GridMatrix gram(grid, row_layout.size(), column_layout.size());
   for_each_weight(rows, group, [&](Index first, Index inputs, Index column) {
-    const HeldProducts overlap(gram, row_layout, rows.atoms.directions.middleRows(first, inputs),
-                               column_layout, columns.atoms.directions.middleRows(first, inputs));
+    const HeldProducts overlap(gram, row_layout, rows.fractions.directions.middleRows(first, inputs),
+                               column_layout, columns.fractions.directions.middleRows(first, inputs));
     std::vector<Factor> left, right;
-    for (const Index atom : overlap.row_items) left.push_back(factor_of(rows, atom, column).conjugated());
-    for (const Index atom : overlap.column_items) right.push_back(factor_of(columns, atom, column));
+    for (const Index fraction : overlap.row_items)
+      left.push_back(factor_of(rows, fraction, column).conjugated());
+    for (const Index fraction : overlap.column_items) right.push_back(factor_of(columns, fraction, column));
     for_each_block(gram, row_layout, column_layout, part, [&](Index i, Index j, const PairBlock& block) {
       block.add({overlap.direct(i, j) * factor_product(left[i], right[j]),
                  overlap.conjugate(i, j) * factor_product(left[i], right[j].conjugated())});
@@ -113,11 +114,11 @@ GridMatrix gram_matrix(const Grid& grid, const AtomSet& rows, const AtomSet& col
   return gram;
 }
 
-PairValue self_product(const AtomSet& set, Index atom, const OutputGroup& group) {
+PairValue self_product(const FractionSet& set, Index fraction, const OutputGroup& group) {
   PairValue value{};
   for_each_weight(set, group, [&](Index first, Index inputs, Index column) {
-    const Factor factor = factor_of(set, atom, column);
-    const auto direction = set.atoms.directions.col(atom).segment(first, inputs);
+    const Factor factor = factor_of(set, fraction, column);
+    const auto direction = set.fractions.directions.col(fraction).segment(first, inputs);
     value.direct += direction.squaredNorm() * factor_product(factor.conjugated(), factor);
     value.conjugate +=
         direction.dot(direction.conjugate()) * factor_product(factor.conjugated(), factor.conjugated());
@@ -125,26 +126,26 @@ PairValue self_product(const AtomSet& set, Index atom, const OutputGroup& group)
   return value;
 }
 
-Matrix atom_values(const Atoms& atoms, const ComplexVector& poles, const Vector& omega,
-                   const ComplexMatrix& V) {
-  const ComplexMatrix direct = complex_product(atoms.directions.conjugate(), Op::transposed, V);
-  const ComplexMatrix conjugate = complex_product(atoms.directions, Op::transposed, V);
-  Matrix values = Matrix::Zero(atoms.layout.size(), 2 * omega.size());
+Matrix fraction_values(const PartialFractions& fractions, const ComplexVector& poles, const Vector& omega,
+                       const ComplexMatrix& V) {
+  const ComplexMatrix direct = complex_product(fractions.directions.conjugate(), Op::transposed, V);
+  const ComplexMatrix conjugate = complex_product(fractions.directions, Op::transposed, V);
+  Matrix values = Matrix::Zero(fractions.layout.size(), 2 * omega.size());
   for (Index j = 0; j < omega.size(); ++j) {
     const Complex s(0.0, omega[j]);
-    for (Index atom = 0; atom < atoms.layout.items(); ++atom) {
-      Complex f = direct(atom, j), g = conjugate(atom, j);
-      if (const int power = atoms.power[atom]; power > 0) {
+    for (Index fraction = 0; fraction < fractions.layout.items(); ++fraction) {
+      Complex f = direct(fraction, j), g = conjugate(fraction, j);
+      if (const int power = fractions.power[fraction]; power > 0) {
         if (std::isinf(omega[j])) continue;
-        const Complex pole = poles[atoms.pole[atom]];
+        const Complex pole = poles[fractions.pole[fraction]];
         const Complex near = reciprocal(s - pole), far = reciprocal(s - std::conj(pole));
         f *= power == 1 ? near : near * near;
         g *= power == 1 ? far : far * far;
       }
-      const Index row = atoms.layout.first_index(atom);
+      const Index row = fractions.layout.first_index(fraction);
       values(row, 2 * j) = (f + g).real();
       values(row, 2 * j + 1) = (f + g).imag();
-      if (!atoms.layout.is_pair(atom)) continue;
+      if (!fractions.layout.is_pair(fraction)) continue;
       values(row + 1, 2 * j) = (g - f).imag();
       values(row + 1, 2 * j + 1) = (f - g).real();
     }

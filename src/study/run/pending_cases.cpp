@@ -1,4 +1,4 @@
-#include "study/run/backlog.hpp"
+#include "study/run/pending_cases.hpp"
 
 namespace phstudy {
 namespace {
@@ -19,23 +19,23 @@ std::vector<QueuedCase> queued_cases(const Plan& plan, const std::vector<std::ui
 
 }  // namespace
 
-Backlog::Backlog(const Plan& plan, const std::vector<std::uint32_t>& pending, const CrashHistory& history,
-                 const Capacity& capacity)
+PendingCases::PendingCases(const Plan& plan, const std::vector<std::uint32_t>& pending,
+                           const CrashHistory& history, const Capacity& capacity)
     : plan_(plan),
       history_(history),
       queue_(queued_cases(plan, pending, history, capacity), capacity.ranks) {}
 
-std::vector<Task> Backlog::take(int group_size, const Tally& done) {
+std::vector<Task> PendingCases::take(int group_size, const Tally& done) {
   // Until some cases are timed, the estimates are taken to be far too low.
   const double slowness = (done.measured_seconds + 0.1) / (done.estimated_seconds + 0.001);
   std::vector<Task> tasks;
   for (const QueuedCase& queued : queue_.take(group_size, slowness)) {
-    const auto [device, spooled] = plan_.device(queued.index);
+    const auto [device, cached] = plan_.device(queued.index);
     Task& task = tasks.emplace_back();
     task.file = device.file;
     task.entry = device.entry;
     task.device_fingerprint = device.fingerprint;
-    task.spooled = spooled;
+    task.cached = cached;
     task.band = plan_.at(queued.index).band;
     task.variant = plan_.at(queued.index).variant;
     task.crash_key = plan_.crash_key(queued.index);

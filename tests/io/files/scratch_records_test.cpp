@@ -1,4 +1,4 @@
-#include "io/files/record_shelf.hpp"
+#include "io/files/scratch_records.hpp"
 
 #include <random>
 
@@ -7,30 +7,30 @@
 namespace phstudy::test {
 namespace {
 
-/// Shelves 3 MB with TMPDIR set to `temporary`, reads it back, and returns how much stayed in memory.
+/// Keeps 3 MB with TMPDIR set to `temporary`, reads it back, and returns how much stayed in memory.
 std::size_t bytes_kept_in_memory(const std::filesystem::path& temporary) {
   const char* set = std::getenv("TMPDIR");
   const std::string before = set != nullptr ? set : "/tmp";
   setenv("TMPDIR", temporary.c_str(), 1);
   std::mt19937 random(1);
-  RecordShelf shelf;
-  std::vector<std::pair<RecordShelf::Place, std::string>> records;
+  ScratchRecords scratch;
+  std::vector<std::pair<ScratchRecords::Place, std::string>> records;
   for (int k = 0; k < 3000; ++k) {
     const std::string text = std::string(k == 50 ? 300'000 : random() % 2000, 'x') + std::to_string(k);
-    records.emplace_back(shelf.put(text), text);
+    records.emplace_back(scratch.put(text), text);
   }
   setenv("TMPDIR", before.c_str(), 1);
-  for (const auto& [place, text] : records) EXPECT_TRUE(shelf.get<std::string>(place) == text) << place;
-  return shelf.bytes_in_memory();
+  for (const auto& [place, text] : records) EXPECT_TRUE(scratch.get<std::string>(place) == text) << place;
+  return scratch.bytes_in_memory();
 }
 
-TEST(RecordShelf, KeepsLittleInMemoryAndLeavesNoFile) {
+TEST(ScratchRecords, KeepsLittleInMemoryAndLeavesNoFile) {
   const FilesFolder folder;
   EXPECT_LT(bytes_kept_in_memory(folder.path()), 100'000U);
   EXPECT_TRUE(std::filesystem::is_empty(folder.path()));
 }
 
-TEST(RecordShelf, LosesNothingWithoutATemporaryFolder) {
+TEST(ScratchRecords, LosesNothingWithoutATemporaryFolder) {
   const FilesFolder folder;
   EXPECT_GT(bytes_kept_in_memory(folder.path() / "absent"), 3'000'000U);
 }
