@@ -39,15 +39,7 @@ check '\.py$' "$venv/bin/ruff" check --quiet
 check '\.py$' "$venv/bin/ruff" format --check --quiet
 check '^(scripts|benchmarks|slurm)/.*\.py$' "$venv/bin/mypy" --no-error-summary --cache-dir "$build/lint/mypy"
 
-# A layer includes only those before it.
-later="linalg|model|identify|generate|io|study|report|cli"
-for layer in parallel linalg model identify generate io study report; do
-  if grep -rnsE "^#include \"($later)/" "src/$layer"; then
-    say "src/$layer includes a later layer"
-    status=1
-  fi
-  later=${later#*|}
-done
+python3 scripts/check_layout.py || status=1
 
 if ! $quick; then
   tidy=$build/lint/tidy
