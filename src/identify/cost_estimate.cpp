@@ -4,10 +4,14 @@
 
 namespace phstudy {
 
-CostEstimate estimate_cost(Index ports, Index samples, const FitSettings& settings) {
+double expected_order(const FrequencyResponse& data) {
+  // Measured devices take about 25 states a port.
+  return 25.0 * static_cast<double>(data.ports());
+}
+
+CostEstimate estimate_cost(Index ports, Index samples, double states, const FitSettings& settings) {
   const auto m = static_cast<double>(ports), N = static_cast<double>(samples);
-  // The order is unknown before the fit; measured devices take about 25 states a port.
-  const double guess = std::min({25.0 * m, N * m / 3.0, static_cast<double>(settings.max_order)});
+  const double guess = std::min({states, N * m / 3.0, static_cast<double>(settings.max_order)});
   const double n = settings.order ? static_cast<double>(*settings.order) : guess;
   // Passes over the samples, and dense work on the states. The factors are fitted to the benchmark's runs.
   return {.seconds = 5e-3 + 6e-9 * N * n * (m * m + 10.0) + 1.5e-7 * n * n * n,

@@ -1,10 +1,10 @@
+// Forecasts of a case's order, time and memory, for ordering cases and sizing grids and jobs.
 #pragma once
 
 #include "identify/fit_settings.hpp"
 
 namespace phstudy {
 
-/// A rough forecast of one case from its shape alone, for ordering cases and sizing grids and jobs.
 struct CostEstimate {
   /// On one core.
   double seconds = 0.0;
@@ -16,6 +16,10 @@ struct CostEstimate {
   int useful_ranks = 1;
 };
 
-CostEstimate estimate_cost(Index ports, Index samples, const FitSettings& settings);
+/// The states that the whole sweep is likely to need. Costs a few per cent of a fit.
+double expected_order(const FrequencyResponse& data);
+
+/// `states` is the band's share of expected_order().
+CostEstimate estimate_cost(Index ports, Index samples, double states, const FitSettings& settings);
 
 }  // namespace phstudy

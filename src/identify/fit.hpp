@@ -1,3 +1,4 @@
+// The fit of one case: samples in, a checked passive model or a reason out.
 #pragma once
 
 #include <functional>
@@ -10,6 +11,15 @@
 
 namespace phstudy {
 
+/// How far a fit has come.
+struct FitProgress {
+  /// loewner, refinement, enforcement, realization or verification.
+  std::string_view stage;
+  /// Of the latest model, with its error in the units of `target_error`; 0 and NaN before there is one.
+  Index order = 0;
+  double error = not_a_number;
+};
+
 struct FitContext {
   /// The ranks that share the case on a ScaLAPACK grid. The default is this process alone, without MPI.
   Communicator ranks;
@@ -17,6 +27,10 @@ struct FitContext {
   std::function<bool()> should_stop = nullptr;
   /// Of the block-cyclic layout: even and at least 6, or 0 to suit the device.
   Index block_size = 0;
+  /// Called on the root rank whenever the stage or the latest model changes.
+  std::function<void(const FitProgress&)> on_progress = nullptr;
+  /// Seconds after which the fit returns its best passive model so far, or fails if it has none.
+  double time_limit = infinity;
 };
 
 class Interrupted : public std::runtime_error {
@@ -25,7 +39,8 @@ class Interrupted : public std::runtime_error {
 };
 
 /// A passive pH model of the samples in `band`, or status `failed` with the cause.
-/// Collective: every rank passes the same arguments. The model is returned on the root rank only.
+/// Collective: every rank passes the same settings and band. Only the root's `data` is read, so the others
+/// may pass an empty one. The model is returned on the root rank only.
 FitResult fit(const FrequencyResponse& data, const FitSettings& settings = {}, const Band& band = {},
               const FitContext& context = {});
 

@@ -1,3 +1,4 @@
+// What a fit returns: the model, its status and its figures.
 #pragma once
 
 #include <array>
@@ -54,6 +55,14 @@ struct Metrics {
   double noise_estimate = not_a_number;
   /// The operations in matrix products and factorisations, over all ranks, in units of 1e9.
   double gigaflop = not_a_number;
+  /// The largest |model - data| / |data| among the values that stand clear of the noise; the error of that
+  /// value in magnitude and in phase; and its place, with ports counted from 1.
+  double worst_relative_error = not_a_number;
+  double worst_error_db = not_a_number;
+  double worst_error_degrees = not_a_number;
+  double worst_error_row = not_a_number;
+  double worst_error_column = not_a_number;
+  double worst_error_hz = not_a_number;
 };
 
 inline constexpr auto metric_fields = std::to_array<Field<Metrics>>({
@@ -73,6 +82,12 @@ inline constexpr auto metric_fields = std::to_array<Field<Metrics>>({
     {"passive_error_bound", &Metrics::passive_error_bound},
     {"noise_estimate", &Metrics::noise_estimate},
     {"gigaflop", &Metrics::gigaflop},
+    {"worst_relative_error", &Metrics::worst_relative_error},
+    {"worst_error_db", &Metrics::worst_error_db},
+    {"worst_error_degrees", &Metrics::worst_error_degrees},
+    {"worst_error_row", &Metrics::worst_error_row},
+    {"worst_error_column", &Metrics::worst_error_column},
+    {"worst_error_hz", &Metrics::worst_error_hz},
 });
 
 struct StageSeconds {
@@ -105,7 +120,7 @@ struct FitResult {
   /// The cause unless the status is ok; then empty, or a remark on the data.
   std::string message;
   /// The same in keywords, comma-separated: active, discontinuous, non-causal, noisy, sparse, order-limit,
-  /// precision, stalled.
+  /// precision, stalled, time-limit, small-response.
   std::string diagnosis;
   /// exact or robust.
   Method method = Method::robust;

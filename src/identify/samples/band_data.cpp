@@ -25,7 +25,7 @@ Matrix error_weights(const SampleTable& table, Parameter parameter, Weighting we
   }
   Vector level = table.collect(Vector(table.values.cwiseAbs2().rowwise().mean()));
   if (level.maxCoeff() == 0.0) level.setOnes();
-  if (weighting == Weighting::uniform) level.setConstant(level.mean());
+  if (weighting != Weighting::relative) level.setConstant(level.mean());
   // A short at DC is weighed like the smallest sample that is not zero.
   const double smallest = (level.array() > 0.0).select(level, infinity).minCoeff();
   return level(table.held).cwiseMax(smallest).cwiseInverse();

@@ -18,7 +18,7 @@ constexpr std::size_t most_weight_spans = 1000;
 // In the order of the enumerators.
 std::vector<std::string_view> words_for(Method) { return {"auto", "exact", "robust"}; }
 std::vector<std::string_view> words_for(Form) { return {"auto", "Z", "Y"}; }
-std::vector<std::string_view> words_for(Weighting) { return {"uniform", "relative"}; }
+std::vector<std::string_view> words_for(Weighting) { return {"uniform", "relative", "auto"}; }
 std::vector<std::string_view> words_for(Realization) { return {"spectral", "robust"}; }
 std::vector<std::string_view> words_for(Interpolation) { return {"auto", "block", "tangential"}; }
 std::vector<std::string_view> words_for(LoewnerSvd) { return {"auto", "full", "sampled"}; }

@@ -108,7 +108,8 @@ Index Plan::likely_samples(std::size_t index) const {
 CostEstimate Plan::cost(std::size_t index) const {
   const Index samples = likely_samples(index);
   if (samples == 0) return {.seconds = 1e-4};
-  return estimate_cost(outline(index).ports, samples, variant(index).settings);
+  const Index ports = outline(index).ports;
+  return estimate_cost(ports, samples, 25.0 * static_cast<double>(ports), variant(index).settings);
 }
 
 Fingerprint timed_out_fingerprint(Fingerprint plain, double time_limit) {
