@@ -3,6 +3,7 @@
 #pragma once
 
 #include "identify/fit.hpp"
+#include "identify/parametric/parametric_fit.hpp"
 #include "identify/realization/certificate.hpp"
 #include "identify/realization/ph_realization.hpp"
 
