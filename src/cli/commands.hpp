@@ -1,3 +1,4 @@
+// The subcommands of the program, and its exit statuses.
 #pragma once
 
 #include <CLI/CLI.hpp>

@@ -1,33 +1,51 @@
-#include <algorithm>
 #include <map>
 #include <memory>
 
 #include "cli/study_flags.hpp"
 #include "io/files/text.hpp"
+#include "study/config/bands.hpp"
 #include "study/config/study_file.hpp"
 
 namespace phstudy {
 namespace {
 
+/// By study key; empty where the flag was not given.
+using FlagTexts = std::map<std::string_view, std::string>;
+
 struct FitArguments {
   std::vector<std::string> inputs;
-  /// By study key; empty where the flag was not given.
-  std::map<std::string_view, std::string> settings, input_options;
+  FlagTexts band, settings, input_options;
   bool exact_dc = false, report = false;
   StudyFlags study;
   RunFlags run;
 };
 
-std::string flag_for_key(std::string_view key) {
-  std::string flag = "--" + std::string(key);
-  std::ranges::replace(flag, '_', '-');
-  return flag;
+/// One value, or FROM:TO:STEP.
+YamlValue value_or_range(const std::string& text, const std::string& flag) {
+  const std::vector<std::string> numbers = split(text, ':');
+  const auto scalar = [&](const std::string& word) { return YamlValue::scalar(word, flag); };
+  if (numbers.size() == 1) return scalar(text);
+  if (numbers.size() != 3) scalar(text).fail(quote(text) + " is not FROM:TO:STEP, such as 10:60:10");
+  return YamlValue::map(
+      {{"from", scalar(numbers[0])}, {"to", scalar(numbers[1])}, {"step", scalar(numbers[2])}}, flag);
 }
 
-YamlValue value_or_sweep(const std::string& text, const std::string& flag) {
+/// What the flag's text would be in a study file.
+YamlValue setting_from_flag(const FitKey& key, const std::string& text) {
+  const std::string flag = flag_of_option(key.name);
+  if (text.starts_with('[') || text.starts_with('{')) return YamlValue::parse(text, flag);
   std::vector<YamlValue> values;
-  for (const std::string& item : split(text, ',')) values.push_back(YamlValue::scalar(item, flag));
+  for (const std::string& item : split(text, ',')) values.push_back(value_or_range(item, flag));
   return values.size() == 1 ? values.front() : YamlValue::list(values);
+}
+
+std::vector<StudyBand> bands_from_flags(const FlagTexts& texts, const Sweep& settings) {
+  std::vector<std::pair<std::string, YamlValue>> entries;
+  for (const auto& [key, text] : texts) {
+    if (!text.empty()) entries.emplace_back(key, YamlValue::scalar(text, flag_of_option(key)));
+  }
+  entries.emplace_back("name", YamlValue::scalar(entries.empty() ? Band().name : "band", ""));
+  return read_bands(YamlValue::map(std::move(entries), ""), settings);
 }
 
 Study study_from_flags(const FitArguments& arguments) {
@@ -36,17 +54,38 @@ Study study_from_flags(const FitArguments& arguments) {
   study.report = arguments.report;
   for (const std::string& input : arguments.inputs) study.inputs.push_back({input, {}, ""});
   for (const auto& [key, text] : arguments.input_options) {
-    if (!text.empty()) read_input_option(study, key, YamlValue::scalar(text, flag_for_key(key)));
+    if (!text.empty()) read_input_option(study, key, YamlValue::scalar(text, flag_of_option(key)));
   }
-  Sweep& sweep = study.bands.emplace_back().fit;
+  Sweep settings;
   for (const FitKey& key : fit_keys()) {
     const std::string text =
         key.name == "exact_dc" && arguments.exact_dc ? "true" : arguments.settings.at(key.name);
-    if (!text.empty()) sweep.set(key, value_or_sweep(text, flag_for_key(key.name)));
+    if (!text.empty()) settings.set(key, setting_from_flag(key, text));
   }
+  study.bands = bands_from_flags(arguments.band, settings);
   check_combinations(study, "the fit settings");
   arguments.study.apply_to(study);
   return study;
+}
+
+void add_band_flags(CLI::App& command, FlagTexts& texts) {
+  const auto add = [&](std::string_view key, const std::string& type, const std::string& help) {
+    command.add_option(flag_of_option(key), texts[key], help)->type_name(type)->group("Band");
+  };
+  add("from", "FREQUENCY", "Fit only the samples from here on, such as 10MHz");
+  add("to", "FREQUENCY", "Fit only the samples up to here, such as 2GHz");
+  add("split", "N", "Split that span into N bands, with a model for each");
+  add("spacing", "linear|log", "How to split it (default: linear)");
+}
+
+void add_setting_flags(CLI::App& command, FitArguments& arguments) {
+  for (const FitKey& key : fit_keys()) {
+    std::string& text = arguments.settings[key.name];
+    const std::string flag = flag_of_option(key.name), help(key.help);
+    CLI::Option* option = key.name == "exact_dc" ? command.add_flag(flag, arguments.exact_dc, help)
+                                                 : command.add_option(flag, text, help)->type_name("VALUE");
+    option->group("Fit settings (to sweep one, give 10,20,40 or FROM:TO:STEP)");
+  }
 }
 
 }  // namespace
@@ -63,17 +102,12 @@ Command add_fit_command(CLI::App& app) {
   command->get_option("--output")->required();
   command->add_flag("--report", arguments->report, "Also write the HTML report, beside the output");
   arguments->run.add_to(*command);
-  for (const FitKey& key : fit_keys()) {
-    std::string& text = arguments->settings[key.name];
-    CLI::Option* option =
-        key.name == "exact_dc"
-            ? command->add_flag("--exact-dc", arguments->exact_dc, std::string(key.help))
-            : command->add_option(flag_for_key(key.name), text, std::string(key.help))->type_name("VALUE");
-    option->group("Fit settings (values with commas between them are swept)");
-  }
+  add_band_flags(*command, arguments->band);
+  add_setting_flags(*command, *arguments);
   for (const InputOptionKey& option : input_option_keys) {
     command
-        ->add_option(flag_for_key(option.key), arguments->input_options[option.key], std::string(option.help))
+        ->add_option(flag_of_option(option.key), arguments->input_options[option.key],
+                     std::string(option.help))
         ->type_name("VALUE")
         ->group("Touchstone and CSV files");
   }

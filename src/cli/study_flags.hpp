@@ -1,3 +1,4 @@
+// The flags and steps that `run`, `fit` and `check` share.
 #pragma once
 
 #include <string>
@@ -5,7 +6,6 @@
 #include "cli/commands.hpp"
 #include "study/run/run_study.hpp"
 
-// What `run`, `fit` and `check` share.
 namespace phstudy {
 
 /// Flags that override a study's keys, as typed.

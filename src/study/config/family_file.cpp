@@ -10,6 +10,7 @@
 #include "io/files/text.hpp"
 #include "io/inputs/device_file.hpp"
 #include "io/inputs/samples.hpp"
+#include "study/config/ranges.hpp"
 #include "study/config/yaml_input.hpp"
 
 namespace phstudy {
@@ -63,7 +64,7 @@ void read_frequency_sweep(const YamlValue& yaml, FrequencySweep& sweep) {
   if (const auto* from = yaml.find("from")) sweep.from_hz = from->hertz();
   if (const auto* to = yaml.find("to")) sweep.to_hz = to->hertz();
   if (const auto* samples = yaml.find("samples")) sweep.samples = samples->integer(2, limits::samples);
-  if (const auto* spacing = yaml.find("spacing")) sweep.logarithmic = spacing->choice({"linear", "log"}) == 1;
+  if (yaml.find("spacing") != nullptr) sweep.logarithmic = has_log_spacing(yaml);
   if (sweep.from_hz >= sweep.to_hz) {
     yaml.fail(fmt::format("from ({:g} Hz) must be below to ({:g} Hz)", sweep.from_hz, sweep.to_hz));
   }

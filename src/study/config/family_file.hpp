@@ -1,3 +1,4 @@
+// Reads a family file, and writes the devices that it describes.
 #pragma once
 
 #include <cstdint>

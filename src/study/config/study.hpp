@@ -1,3 +1,4 @@
+// What a study asks for: its inputs, bands, settings and output.
 #pragma once
 
 #include <filesystem>
@@ -38,7 +39,7 @@ struct Study {
   std::filesystem::path folder;
   std::vector<StudyInput> inputs;
   InputOptions input_options;
-  /// The same as keys and texts.
+  /// The same options as they were written, by key.
   std::map<std::string, std::string> input_option_texts;
   /// A file of device families, whose devices join the inputs.
   std::filesystem::path generate;

@@ -3,56 +3,19 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
 
-#include "io/files/limits.hpp"
 #include "io/files/text.hpp"
+#include "study/config/bands.hpp"
 
 namespace phstudy {
 namespace {
 
-constexpr std::size_t most_bands = 1000;
-constexpr double most_combinations = 100'000;
 constexpr int most_ranks_per_case = 1 << 20;
-
-DevicePatterns read_device_patterns(const YamlValue& map) {
-  DevicePatterns patterns;
-  if (const YamlValue* devices = map.find("devices")) {
-    for (const YamlValue& item : devices->items()) patterns.push_back(item.text());
-  }
-  return patterns;
-}
 
 StudyInput read_input(const YamlValue& item) {
   if (!item.is_map()) return {item.text(), {}, item.place()};
   item.allow_keys({"files", "devices"});
   return {item.at("files").text(), read_device_patterns(item), item.place()};
-}
-
-/// Names become parts of case ids and of file names.
-const std::string& read_name(const YamlValue& value, std::string_view forbidden) {
-  const std::string& name = value.text();
-  if (name.size() > limits::name_bytes) value.fail(fmt::format("longer than {} bytes", limits::name_bytes));
-  if (name.find_first_of(forbidden) != std::string::npos || std::ranges::any_of(name, is_control)) {
-    value.fail(fmt::format("{} cannot hold a control character or any of {}", quote(name), forbidden));
-  }
-  return name;
-}
-
-std::vector<StudyBand> read_bands(const YamlValue& list, const Sweep& common) {
-  if (list.items().size() > most_bands) list.fail(fmt::format("more than {} bands", most_bands));
-  std::vector<StudyBand> bands;
-  std::set<std::string> names;
-  for (const YamlValue& item : list.items()) {
-    item.allow_keys({"name", "from", "to", "devices", "fit"});
-    StudyBand& band = bands.emplace_back(StudyBand{{}, read_device_patterns(item), common, item.place()});
-    band.band.name = read_name(item.at("name"), "/@,");
-    if (!names.insert(band.band.name).second)
-      item.fail(fmt::format("two bands are named {}", quote(band.band.name)));
-    read_frequency_range(item, band.band.from_hz, band.band.to_hz);
-    if (const YamlValue* fit = item.find("fit")) band.fit.read(*fit);
-  }
-  return bands;
 }
 
 void read_input_options(Study& study, const YamlValue& map) {
@@ -109,7 +72,7 @@ double read_duration(const YamlValue& value) {
 void check_combinations(const Study& study, std::string_view place) {
   double combinations = 0.0;
   for (const StudyBand& band : study.bands) combinations += band.fit.size();
-  if (combinations > most_combinations) {
+  if (combinations > static_cast<double>(most_combinations)) {
     throw std::runtime_error(
         fmt::format("{}: {} combinations of bands and settings are above the limit of {}", place,
                     combinations, most_combinations));

@@ -1,3 +1,4 @@
+// Reads a study file, and writes a study back as one.
 #pragma once
 
 #include <string_view>

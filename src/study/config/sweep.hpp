@@ -1,27 +1,17 @@
+// Fit settings with lists of values, and the combinations that they make.
 #pragma once
 
 #include <map>
 #include <memory>
-#include <span>
 #include <string>
 #include <vector>
 
-#include "identify/fit_settings.hpp"
-#include "model/device.hpp"
-#include "study/config/yaml_input.hpp"
+#include "study/config/fit_keys.hpp"
 
 namespace phstudy {
 
-/// A fit setting that has one value. Its name is a key under `fit` and, with hyphens, a flag of `phstudy
-/// fit`.
-struct FitKey {
-  std::string_view name;
-  std::string_view help;
-  void (*read)(const YamlValue& value, FitSettings& settings);
-  ParameterValue (*value_in)(const FitSettings& settings);
-};
-
-std::span<const FitKey> fit_keys();
+/// Of bands and swept settings, in one study.
+inline constexpr std::size_t most_combinations = 100'000;
 
 /// One combination of the swept settings.
 struct Variant {
@@ -34,7 +24,7 @@ struct Variant {
 /// Fit settings, some of which may have a list of values.
 class Sweep {
  public:
-  /// Replaces what `key` had. A list sweeps it.
+  /// Replaces what `key` had. A list or a range sweeps it.
   void set(const FitKey& key, const YamlValue& value);
   /// Sets each key of a `fit` map.
   void read(const YamlValue& map);
@@ -47,12 +37,10 @@ class Sweep {
 
  private:
   FitSettings fixed_;
-  /// By position in fit_keys(). Bands share the lists.
+  // Both by position in fit_keys(). Bands share the values.
+  std::map<std::size_t, std::shared_ptr<const std::string>> fixed_texts_;
   std::map<std::size_t, std::shared_ptr<const std::vector<YamlValue>>> swept_;
 };
-
-/// Changes whenever any setting does.
-std::uint64_t settings_checksum(const FitSettings& settings);
 
 /// Reads `from` and `to` of a band or a span of weights, either of which may be absent.
 void read_frequency_range(const YamlValue& map, double& from_hz, double& to_hz);

@@ -4,13 +4,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
 #include <charconv>
 #include <cmath>
-#include <numeric>
 #include <optional>
 #include <stdexcept>
 
+#include "io/files/spelling.hpp"
 #include "io/files/text.hpp"
 #include "linalg/types.hpp"
 
@@ -19,27 +18,8 @@ namespace {
 
 bool same_letters(std::string_view a, std::string_view b) { return lowercase(a) == lowercase(b); }
 
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), std::size_t{0});
-  for (const unsigned char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t j = 1; j < row.size(); ++j) {
-      const std::size_t changed = diagonal + (std::tolower(letter) == b[j - 1] ? 0 : 1);
-      diagonal = row[j];
-      row[j] = std::min({changed, row[j] + 1, row[j - 1] + 1});
-    }
-  }
-  return row.back();
-}
-
 std::string choices_for(std::string_view typed, const std::vector<std::string_view>& choices) {
-  const auto distance = [&](std::string_view choice) { return edit_distance(typed.substr(0, 64), choice); };
-  const auto nearest = std::ranges::min_element(choices, {}, distance);
-  const bool close =
-      nearest != choices.end() && distance(*nearest) <= std::min<std::size_t>(2, nearest->size() / 2);
-  return fmt::format("{}; the choices are {}", close ? fmt::format(" (did you mean {}?)", *nearest) : "",
-                     fmt::join(choices, ", "));
+  return fmt::format("{}; the choices are {}", did_you_mean(typed, choices), fmt::join(choices, ", "));
 }
 
 /// Reads the finite number that `text` starts with, and leaves what follows it and its spaces in `text`.
@@ -75,14 +55,31 @@ YamlValue YamlValue::list(std::vector<YamlValue> items) {
   return value;
 }
 
+YamlValue YamlValue::map(std::vector<std::pair<std::string, YamlValue>> entries, std::string origin) {
+  YamlValue value = scalar("", std::move(origin));
+  value.kind_ = Kind::map;
+  for (auto& [key, entry] : entries) value.children_.emplace_back(std::move(entry)).key_ = key;
+  return value;
+}
+
+YamlValue YamlValue::with_text(std::string text) const {
+  YamlValue value;
+  value.kind_ = Kind::scalar;
+  value.key_ = key_;
+  value.text_ = std::move(text);
+  value.origin_ = origin_;
+  value.line_ = line_;
+  return value;
+}
+
 std::string YamlValue::place() const {
   const std::string origin = origin_ ? *origin_ : "";
   return line_ > 0 ? fmt::format("{}:{}", origin, line_) : origin;
 }
 
 void YamlValue::fail(std::string_view cause) const {
-  throw std::runtime_error(
-      printable(fmt::format("{}: {}{}{}", place(), key_, key_.empty() ? "" : ": ", cause)));
+  const std::string key = key_.empty() || line_ == 0 ? "" : key_ + ": ";
+  throw std::runtime_error(printable(fmt::format("{}: {}{}", place(), key, cause)));
 }
 
 std::span<const YamlValue> YamlValue::entries() const {
@@ -127,7 +124,8 @@ const std::string& YamlValue::text() const {
 bool YamlValue::is_auto() const {
   if (same_letters(text(), "auto")) return true;
   if (is_letter(text_.front()))
-    fail(fmt::format("unknown value {}; the choices are auto or a number", quote(text_)));
+    fail(fmt::format("unknown value {}{}; the choices are auto or a number", quote(text_),
+                     did_you_mean(text_, {"auto"})));
   return false;
 }
 
@@ -145,6 +143,20 @@ double YamlValue::number() const {
   const auto value = take_leading_number(rest);
   if (!value || !rest.empty()) fail(fmt::format("'{}' is not a finite number{}", text_, comma_advice(text_)));
   return *value;
+}
+
+double YamlValue::positive_number() const {
+  const double value = number();
+  if (value <= 0.0) fail(fmt::format("{} is not above 0", text_));
+  return value;
+}
+
+std::pair<double, std::string_view> YamlValue::number_and_unit() const {
+  std::string_view rest = text();
+  const auto value = take_leading_number(rest);
+  if (!value || rest.starts_with(','))
+    fail(fmt::format("'{}' is not a finite number{}", text_, comma_advice(text_)));
+  return {*value, rest};
 }
 
 std::int64_t YamlValue::integer(std::int64_t least, std::int64_t most) const {
@@ -185,7 +197,8 @@ double YamlValue::quantity(std::span<const Unit> units) const {
   if (found == units.end() && typed.starts_with('M')) {
     found = std::ranges::find_if(units, [&](const Unit& unit) { return alike(unit) && unit.name[0] == 'M'; });
   }
-  if (found == units.end()) fail(fmt::format("unknown unit '{}'; {}", typed, choices));
+  if (found == units.end())
+    fail(fmt::format("unknown unit '{}'{}; {}", typed, did_you_mean(typed, names), choices));
   if (!std::isfinite(*value * found->factor)) fail(fmt::format("'{}' is too large", text_));
   return *value * found->factor;
 }

@@ -1,3 +1,4 @@
+// YAML values that check themselves, and name their place in errors.
 #pragma once
 
 #include <cstdint>
@@ -6,6 +7,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace phstudy {
@@ -20,6 +22,10 @@ class YamlValue {
   /// Text from elsewhere, such as a flag, to be read by the same rules. `origin` names it in errors.
   static YamlValue scalar(std::string text, std::string origin);
   static YamlValue list(std::vector<YamlValue> items);
+  /// Of scalars, which are named in errors by their origins alone.
+  static YamlValue map(std::vector<std::pair<std::string, YamlValue>> entries, std::string origin);
+  /// A scalar that stands where this value does.
+  [[nodiscard]] YamlValue with_text(std::string text) const;
 
   [[nodiscard]] bool is_scalar() const { return kind_ == Kind::scalar; }
   [[nodiscard]] bool is_list() const { return kind_ == Kind::list; }
@@ -49,6 +55,9 @@ class YamlValue {
   [[nodiscard]] bool is_auto() const;
   /// Finite.
   [[nodiscard]] double number() const;
+  [[nodiscard]] double positive_number() const;
+  /// A finite number, and what follows it and its spaces.
+  [[nodiscard]] std::pair<double, std::string_view> number_and_unit() const;
   [[nodiscard]] std::int64_t integer(std::int64_t least, std::int64_t most) const;
   /// A number and its unit, not negative: "10 MHz" or "5 rad/s"; "90 s" or "2 h"; "4 GB".
   [[nodiscard]] double hertz() const;

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include <set>
+#include <tuple>
 
 namespace phstudy {
 namespace {
@@ -27,7 +28,7 @@ inputs:
 input_options: {z0: [50, 75], parameter_table: lots.csv}
 bands:
   - {name: full}
-  - {name: pass, from: 10 MHz, to: 2GHz, devices: a*, fit: {order: 9}}
+  - {name: pass, from: 10 MHz, to: 2GHz, devices: a*, fit: {order: 9, target_error: 0.5 dB}}
   - {name: low, to: 5 rad/s}
 fit:
   method: [exact, robust]
@@ -39,6 +40,7 @@ fit:
   weighting: relative
   weights: [{from: 1 kHz, weight: 3}]
   exact_dc: yes
+  dc_value: [[0, 0.5], [1, 0]]
   realization: robust
   interpolation: tangential
   svd: sampled
@@ -79,6 +81,7 @@ TEST(StudyFile, ReadsEveryKey) {
   EXPECT_EQ(fit.weights.at(0).from_hz, 1e3);
   EXPECT_EQ(fit.weights.at(0).weight, 3.0);
   EXPECT_TRUE(fit.exact_dc);
+  EXPECT_THAT(fit.dc_value, testing::ElementsAre(0.0, 0.5, 1.0, 0.0));
   EXPECT_EQ(fit.realization, Realization::robust);
   EXPECT_EQ(fit.interpolation, Interpolation::tangential);
   EXPECT_EQ(fit.svd, LoewnerSvd::sampled);
@@ -91,6 +94,67 @@ TEST(StudyFile, ABandsOwnSettingReplacesTheSweep) {
   EXPECT_EQ(study.bands[1].fit.size(), 2);
   EXPECT_EQ(study.bands[1].fit.at(1).settings.order, 9);
   EXPECT_EQ(study.bands[1].fit.at(1).label, ",method=robust");
+}
+
+Sweep settings_of(const std::string& entries) {
+  return parse_study("inputs: a\nfit: {" + entries + "}", "s.yaml").bands.at(0).fit;
+}
+
+/// The values of the one swept setting, as case ids show them.
+std::string swept_texts(const std::string& entry) {
+  const Sweep sweep = settings_of(entry);
+  std::vector<std::string> texts;
+  for (std::size_t k = 0; k < static_cast<std::size_t>(sweep.size()); ++k) {
+    const std::string label = sweep.at(k).label;
+    texts.push_back(label.substr(label.find('=') + 1));
+  }
+  return fmt::format("{}", fmt::join(texts, " "));
+}
+
+TEST(StudyFile, ATargetWithAUnitIsRelative) {
+  for (const auto& [text, share] :
+       std::map<std::string, double>{{"2%", 0.02}, {"2 %", 0.02}, {"0.5 dB", 0.0592537}, {"-40db", 0.01}}) {
+    const FitSettings settings = settings_of("target_error: " + text).at(0).settings;
+    EXPECT_NEAR(settings.target_relative_error.value_or(0.0), share, 1e-7) << text;
+    EXPECT_FALSE(settings.target_error) << text;
+  }
+  EXPECT_EQ(swept_texts("target_error: [auto, 0.02, 2 %, 0.50 db]"), "auto 0.02 2% 0.5dB");
+  const Study study = parse_study(
+      "inputs: a\nfit: {target_error: 1%, dc_value: 5}\nbands: {name: b, fit: {target_error: 0.1, dc_value: "
+      "none}}",
+      "s.yaml");
+  const FitSettings own = study.bands.at(0).fit.at(0).settings;
+  EXPECT_EQ(own.target_error, 0.1);
+  EXPECT_FALSE(own.target_relative_error);
+  EXPECT_TRUE(own.dc_value.empty());
+}
+
+TEST(StudyFile, SpellsOutRanges) {
+  EXPECT_EQ(swept_texts("order: {from: 10, to: 60, step: 10}"), "10 20 30 40 50 60");
+  EXPECT_EQ(swept_texts("order: [auto, {from: 9, to: 2, step: 3}, 50]"), "auto 9 6 3 50");
+  EXPECT_EQ(swept_texts("order: {from: 1, to: 4, count: 7, spacing: log}"), "1 2 3 4");
+  EXPECT_EQ(swept_texts("target_error: {from: 0.1, to: 0.7, step: 0.2}"), "0.1 0.3 0.5 0.7");
+  EXPECT_EQ(swept_texts("rank_tolerance: {from: 1e-8, to: 1e-4, count: 3, spacing: log}"),
+            "1e-08 1e-06 0.0001");
+  EXPECT_EQ(swept_texts("target_error: {from: -20 dB, to: -60 dB, step: 20 dB}"), "-20dB -40dB -60dB");
+  EXPECT_EQ(settings_of("order: {from: 10, to: 60, step: 10}").at(2).settings.order, 30);
+}
+
+TEST(StudyFile, SplitsASpanIntoBands) {
+  const Study study = parse_study(R"(inputs: a
+bands:
+  - {name: decade, from: 1 MHz, to: 1 GHz, split: 3, spacing: log, devices: d*, fit: {order: 4}}
+  - {name: part, to: 5 GHz, split: 10})",
+                                  "s.yaml");
+  ASSERT_EQ(study.bands.size(), 13U);
+  const StudyBand& decade = study.bands[1];
+  EXPECT_EQ(std::tie(decade.band.name, decade.band.from_hz, decade.band.to_hz),
+            std::tuple(std::string("decade_2"), 1e7, 1e8));
+  EXPECT_THAT(decade.devices, testing::ElementsAre("d*"));
+  EXPECT_EQ(decade.fit.at(0).settings.order, 4);
+  const Band &first = study.bands[3].band, &last = study.bands[12].band;
+  EXPECT_EQ(std::tie(first.name, first.from_hz, first.to_hz), std::tuple(std::string("part_01"), 0.0, 5e8));
+  EXPECT_EQ(std::tie(last.name, last.from_hz, last.to_hz), std::tuple(std::string("part_10"), 4.5e9, 5e9));
 }
 
 TEST(StudyFile, DefaultsToOneFullBand) {
@@ -107,8 +171,10 @@ TEST(StudyFile, TheResolvedStudyReadsBackTheSame) {
   EXPECT_EQ(resolved_yaml(again), resolved_yaml(study));
   EXPECT_EQ(again.output, study.output);
   EXPECT_EQ(again.bands[2].band.to_hz, study.bands[2].band.to_hz);
-  EXPECT_EQ(settings_checksum(again.bands[0].fit.at(5).settings),
-            settings_checksum(study.bands[0].fit.at(5).settings));
+  for (const std::size_t band : {0, 1}) {
+    EXPECT_EQ(settings_checksum(again.bands[band].fit.at(1).settings),
+              settings_checksum(study.bands[band].fit.at(1).settings));
+  }
 }
 
 TEST(StudyFile, EverySettingChangesTheChecksum) {
@@ -116,11 +182,12 @@ TEST(StudyFile, EverySettingChangesTheChecksum) {
   for (const std::string setting :
        {"method: exact", "order: 5", "max_order: 5", "rank_tolerance: 1e-3", "target_error: 1e-3", "form: Z",
         "weighting: relative", "weights: [{weight: 2}]", "exact_dc: true", "realization: robust",
-        "interpolation: block", "svd: full", "seed: 2"}) {
+        "interpolation: block", "svd: full", "seed: 2", "target_error: 0.1%", "target_error: 0.1 dB",
+        "weighting: uniform", "dc_value: 0", "dc_value: [[0, 1], [2, 0]]", "dc_value: [[0, 2], [1, 0]]"}) {
     const Study study = parse_study("inputs: a\nfit: {" + setting + "}", "s.yaml");
     EXPECT_TRUE(seen.insert(settings_checksum(study.bands[0].fit.at(0).settings)).second) << setting;
   }
-  EXPECT_EQ(seen.size(), fit_keys().size() + 2);
+  EXPECT_EQ(seen.size(), fit_keys().size() + 7);
 }
 
 TEST(StudyFile, NamesFileLineAndChoices) {
@@ -131,31 +198,54 @@ TEST(StudyFile, NamesFileLineAndChoices) {
               AllOf(HasSubstr("s.yaml:2"), HasSubstr("auto, exact, robust")));
   EXPECT_THAT(complaint_about(start + "bands:\n- name: a\n  to: 5 GHx"),
               AllOf(HasSubstr("s.yaml:4"), HasSubstr("GHx"), HasSubstr("THz, rad/s")));
-  for (const auto& [text, cause] :
-       std::map<std::string, std::string>{{"bands: [{name: a, to: 5}]", "needs a unit"},
-                                          {"bands: [{name: a, to: 5 mhz}]", "unknown unit"},
-                                          {"bands: [{name: a, from: -1 Hz}]", "negative"},
-                                          {"bands: [{name: a, from: 2 Hz, to: 1 Hz}]", "below 'from'"},
-                                          {"bands:\n- name: a\n  to: 1,5 GHz", "with a point"},
-                                          {"bands: [{name: a}, {name: a}]", "two bands"},
-                                          {"bands: [{name: a/b}]", "cannot hold"},
-                                          {"bands: [{to: 1 Hz}]", "'name' is missing"},
-                                          {"bands: []", "empty"},
-                                          {"fit: {order: 2.5}", "whole number"},
-                                          {"fit: {order: 20001}", "20000"},
-                                          {"fit: {order: automatic}", "auto or a number"},
-                                          {"fit: {order: [4, 4.0]}", "twice"},
-                                          {"fit: {order: [[4]]}", "not a list"},
-                                          {"fit: {order: }", "missing"},
-                                          {"fit: {target_error: .nan}", "not a finite number"},
-                                          {"fit: {rank_tolerance: 0}", "above 0"},
-                                          {"fit: 3", "expected keys"},
-                                          {"inputs: b", "given twice"},
-                                          {"parallel: {ranks_per_case: 0}", "from 1"},
-                                          {"fit:\n\tmethod: exact", "tab"},
-                                          {"generate: *.yaml", "in quotes"},
-                                          {"name: caf\xe9", "save it as UTF-8"},
-                                          {"---\nname: b", "second document"}}) {
+  for (const auto& [text, cause] : std::map<std::string, std::string>{
+           {"bands: [{name: a, to: 5}]", "needs a unit"},
+           {"bands: [{name: a, to: 5 mhz}]", "unknown unit"},
+           {"bands: [{name: a, from: -1 Hz}]", "negative"},
+           {"bands: [{name: a, from: 2 Hz, to: 1 Hz}]", "below 'from'"},
+           {"bands:\n- name: a\n  to: 1,5 GHz", "with a point"},
+           {"bands: [{name: a}, {name: a}]", "two bands"},
+           {"bands: [{name: a/b}]", "cannot hold"},
+           {"bands: [{to: 1 Hz}]", "'name' is missing"},
+           {"bands: []", "empty"},
+           {"fit: {order: 2.5}", "whole number"},
+           {"fit: {order: 20001}", "20000"},
+           {"fit: {order: automatic}", "auto or a number"},
+           {"fit: {order: [4, 4.0]}", "twice"},
+           {"fit: {order: [[4]]}", "not a list"},
+           {"fit: {order: }", "missing"},
+           {"fit: {target_error: .nan}", "not a finite number"},
+           {"fit: {rank_tolerance: 0}", "above 0"},
+           {"fit: {order: atuo}", "did you mean auto?"},
+           {"fit: {target_error: 2 V}", "dB or %"},
+           {"fit: {target_error: 0 dB}", "no error at all"},
+           {"fit: {target_error: -2%}", "no error at all"},
+           {"fit: {target_error: 40 dB}", "did you mean -40 dB?"},
+           {"fit: {dc_value: [1, 2, 3, 4]}", "cannot be swept"},
+           {"fit: {dc_value: [[1, 2]]}", "square"},
+           {"fit: {dc_value: 1+2j}", "not a finite number"},
+           {"fit: {order: {from: 1, to: 9}}", "'step' or 'count'"},
+           {"fit: {order: {from: 10, to: 5, step: 60}}", "longer than the range"},
+           {"fit: {order: {from: 1, to: 9, step: 0}}", "above 0"},
+           {"fit: {order: {from: 1, to: 9, step: 0.5}}", "whole number"},
+           {"fit: {order: {from: 0, to: 9, step: 1}}", "from 1 to 20000"},
+           {"fit: {order: [4, {from: 2, to: 6, step: 2}]}", "4 is listed twice"},
+           {"fit: {seed: {from: 0, to: 1e14, step: 1}}", "more than 100000"},
+           {"fit: {seed: {from: 0, to: 9, count: 3, spacing: log}}", "cross 0"},
+           {"fit: {target_error: {from: 1%, to: 1 dB, count: 3}}", "same unit"},
+           {"fit: {method: {from: exact}}", "not keys"},
+           {"bands: [{name: a, split: 2}]", "needs a 'to'"},
+           {"bands: [{name: a, to: 1 Hz, split: 2, spacing: log}]", "above 0 Hz"},
+           {"bands: [{name: a, spacing: log}]", "only with 'split'"},
+           {"bands: [{name: a_2}, {name: a, to: 1 Hz, split: 2}]", "two bands"},
+           {"bands: [{name: b}, {name: a, to: 1 Hz, split: 1000}]", "more than 1000 bands"},
+           {"fit: 3", "expected keys"},
+           {"inputs: b", "given twice"},
+           {"parallel: {ranks_per_case: 0}", "from 1"},
+           {"fit:\n\tmethod: exact", "tab"},
+           {"generate: *.yaml", "in quotes"},
+           {"name: caf\xe9", "save it as UTF-8"},
+           {"---\nname: b", "second document"}}) {
     EXPECT_THAT(complaint_about(start + text), AllOf(HasSubstr("s.yaml:"), HasSubstr(cause))) << text;
   }
   EXPECT_THAT(complaint_about(""), HasSubstr("'inputs' is missing"));
