@@ -15,6 +15,8 @@ using FlagTexts = std::map<std::string_view, std::string>;
 struct FitArguments {
   std::vector<std::string> inputs;
   FlagTexts band, settings, input_options;
+  std::vector<std::string> over, group_by;
+  std::string degree = "auto";
   bool exact_dc = false, report = false;
   StudyFlags study;
   RunFlags run;
@@ -48,6 +50,22 @@ std::vector<StudyBand> bands_from_flags(const FlagTexts& texts, const Sweep& set
   return read_bands(YamlValue::map(std::move(entries), ""), settings);
 }
 
+YamlValue names_from_flag(const std::vector<std::string>& uses, const std::string& flag) {
+  std::vector<YamlValue> names;
+  for (const std::string& use : uses) {
+    for (const std::string& name : split(use, ',')) names.push_back(YamlValue::scalar(name, flag));
+  }
+  return YamlValue::list(std::move(names));
+}
+
+ParametricRequest parametric_from_flags(const FitArguments& arguments) {
+  return read_parametric_request(
+      YamlValue::map({{"over", names_from_flag(arguments.over, "--over")},
+                      {"group_by", names_from_flag(arguments.group_by, "--group-by")},
+                      {"degree", YamlValue::scalar(arguments.degree, "--degree")}},
+                     ""));
+}
+
 Study study_from_flags(const FitArguments& arguments) {
   Study study;
   study.name = "fit";
@@ -64,6 +82,7 @@ Study study_from_flags(const FitArguments& arguments) {
   }
   study.bands = bands_from_flags(arguments.band, settings);
   check_combinations(study, "the fit settings");
+  if (!arguments.over.empty()) study.parametric = parametric_from_flags(arguments);
   arguments.study.apply_to(study);
   return study;
 }
@@ -88,6 +107,21 @@ void add_setting_flags(CLI::App& command, FitArguments& arguments) {
   }
 }
 
+void add_parametric_flags(CLI::App& command, FitArguments& arguments) {
+  const auto add = [&](const std::string& flag, auto& target, const std::string& type,
+                       const std::string& help) {
+    return command.add_option(flag, target, help)
+        ->type_name(type)
+        ->allow_extra_args(false)
+        ->group("One model over device parameters");
+  };
+  CLI::Option* over =
+      add("--over", arguments.over, "P1,P2", "Also fit one model over these 1 to 4 parameters");
+  add("--group-by", arguments.group_by, "P1,P2", "One such model for each value of these parameters")
+      ->needs(over);
+  add("--degree", arguments.degree, "N", "Degree of its polynomials, or auto")->needs(over);
+}
+
 }  // namespace
 
 Command add_fit_command(CLI::App& app) {
@@ -104,6 +138,7 @@ Command add_fit_command(CLI::App& app) {
   arguments->run.add_to(*command);
   add_band_flags(*command, arguments->band);
   add_setting_flags(*command, *arguments);
+  add_parametric_flags(*command, *arguments);
   for (const InputOptionKey& option : input_option_keys) {
     command
         ->add_option(flag_of_option(option.key), arguments->input_options[option.key],

@@ -59,7 +59,8 @@ void StudyFlags::add_to(CLI::App& command) {
   command.add_option("--ranks-per-case", ranks_per_case, "Size of each case's ScaLAPACK grid, or auto")
       ->type_name("N");
   command
-      .add_option("--case-time-limit", case_time_limit, "Fail a case that takes longer, such as 90s or 2h")
+      .add_option("--case-time-limit", case_time_limit,
+                  "Stop a case after this long and keep its best model so far, such as 90s or 2h")
       ->type_name("TIME");
 }
 

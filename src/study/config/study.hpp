@@ -8,6 +8,7 @@
 
 #include "io/inputs/input_options.hpp"
 #include "model/band.hpp"
+#include "study/config/parametric_request.hpp"
 #include "study/config/sweep.hpp"
 
 namespace phstudy {
@@ -44,6 +45,7 @@ struct Study {
   /// A file of device families, whose devices join the inputs.
   std::filesystem::path generate;
   std::vector<StudyBand> bands;
+  std::optional<ParametricRequest> parametric;
   /// Chosen for each case when absent.
   std::optional<int> ranks_per_case;
   /// In bytes; found out when absent.

@@ -38,10 +38,8 @@ std::string absolute_yaml(const std::filesystem::path& path) {
   return yaml_quoted(std::filesystem::absolute(path).string());
 }
 
-std::string device_patterns_yaml(DevicePatterns patterns) {
-  if (patterns.empty()) return "";
-  std::ranges::transform(patterns, patterns.begin(), yaml_quoted);
-  return fmt::format(", devices: [{}]", fmt::join(patterns, ", "));
+std::string device_patterns_yaml(const DevicePatterns& patterns) {
+  return patterns.empty() ? "" : ", devices: " + yaml_list(patterns);
 }
 
 }  // namespace
@@ -81,7 +79,7 @@ void check_combinations(const Study& study, std::string_view place) {
 
 Study parse_study(std::string_view bytes, const std::filesystem::path& file) {
   const YamlValue root = YamlValue::parse(bytes, file);
-  root.allow_keys({"name", "inputs", "input_options", "generate", "bands", "fit", "parallel",
+  root.allow_keys({"name", "inputs", "input_options", "generate", "bands", "fit", "parametric", "parallel",
                    "case_time_limit", "save_every", "output", "report"});
   Study study;
   study.file = file;
@@ -102,6 +100,8 @@ Study parse_study(std::string_view bytes, const std::filesystem::path& file) {
       bands != nullptr ? read_bands(*bands, common) : std::vector<StudyBand>{{{}, {}, common, root.place()}};
   check_combinations(study, (fit != nullptr ? *fit : root).place());
 
+  if (const YamlValue* request = root.find("parametric"))
+    study.parametric = read_parametric_request(*request);
   if (const YamlValue* parallel = root.find("parallel")) read_parallel(study, *parallel);
   if (const YamlValue* limit = root.find("case_time_limit")) study.case_time_limit = read_duration(*limit);
   if (const YamlValue* interval = root.find("save_every")) study.save_every = read_duration(*interval);
@@ -132,6 +132,7 @@ std::string resolved_yaml(const Study& study) {
                         frequency_range_yaml(band.band.from_hz, band.band.to_hz),
                         device_patterns_yaml(band.devices), band.fit.yaml());
   }
+  if (study.parametric) text += fmt::format("parametric: {}\n", parametric_request_yaml(*study.parametric));
   text += fmt::format("parallel: {{ranks_per_case: {}, memory_per_rank: {}}}\n",
                       study.ranks_per_case ? std::to_string(*study.ranks_per_case) : "auto",
                       study.memory_per_rank ? fmt::format("{} MB", *study.memory_per_rank / 1e6) : "auto");

@@ -235,4 +235,9 @@ std::string yaml_quoted(std::string_view text) {
   return quoted + '"';
 }
 
+std::string yaml_list(std::vector<std::string> texts) {
+  std::ranges::transform(texts, texts.begin(), yaml_quoted);
+  return fmt::format("[{}]", fmt::join(texts, ", "));
+}
+
 }  // namespace phstudy

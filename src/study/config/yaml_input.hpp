@@ -87,5 +87,7 @@ std::string read_yaml_text(const std::filesystem::path& file);
 
 /// `text` as a double-quoted YAML string.
 std::string yaml_quoted(std::string_view text);
+/// Such strings in brackets.
+std::string yaml_list(std::vector<std::string> texts);
 
 }  // namespace phstudy

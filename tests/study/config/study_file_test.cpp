@@ -45,6 +45,7 @@ fit:
   interpolation: tangential
   svd: sampled
   seed: 7
+parametric: {over: [width, "t, C"], group_by: part, degree: 3, target_error: 1e-2}
 parallel: {ranks_per_case: 3, memory_per_rank: 4 GB}
 case_time_limit: 2 min
 save_every: 500 ms
@@ -67,6 +68,12 @@ TEST(StudyFile, ReadsEveryKey) {
   EXPECT_EQ(study.save_every, 0.5);
   EXPECT_EQ(study.output, "/studies/out/f.h5");
   EXPECT_TRUE(study.report);
+  ASSERT_TRUE(study.parametric);
+  EXPECT_THAT(study.parametric->over, testing::ElementsAre("width", "t, C"));
+  EXPECT_THAT(study.parametric->group_by, testing::ElementsAre("part"));
+  EXPECT_FALSE(study.parametric->order);
+  EXPECT_EQ(study.parametric->degree, 3);
+  EXPECT_EQ(study.parametric->target_error, 1e-2);
 
   const Variant variant = study.bands[0].fit.at(4);
   EXPECT_EQ(variant.label, ",method=robust,order=10");
@@ -170,6 +177,7 @@ TEST(StudyFile, TheResolvedStudyReadsBackTheSame) {
   const Study again = parse_study(resolved_yaml(study), "/elsewhere/t.yaml");
   EXPECT_EQ(resolved_yaml(again), resolved_yaml(study));
   EXPECT_EQ(again.output, study.output);
+  EXPECT_EQ(again.parametric.value().over, study.parametric.value().over);
   EXPECT_EQ(again.bands[2].band.to_hz, study.bands[2].band.to_hz);
   for (const std::size_t band : {0, 1}) {
     EXPECT_EQ(settings_checksum(again.bands[band].fit.at(1).settings),
@@ -239,6 +247,9 @@ TEST(StudyFile, NamesFileLineAndChoices) {
            {"bands: [{name: a, spacing: log}]", "only with 'split'"},
            {"bands: [{name: a_2}, {name: a, to: 1 Hz, split: 2}]", "two bands"},
            {"bands: [{name: b}, {name: a, to: 1 Hz, split: 1000}]", "more than 1000 bands"},
+           {"parametric: {over: [a, b, c, d, e]}", "at most 4"},
+           {"parametric: {over: a, group_by: a}", "named twice"},
+           {"parametric: {degree: 2}", "'over' is missing"},
            {"fit: 3", "expected keys"},
            {"inputs: b", "given twice"},
            {"parallel: {ranks_per_case: 0}", "from 1"},
