@@ -1,125 +1,69 @@
+#include "cli/export.hpp"
+
 #include <fmt/format.h>
 
-#include <fstream>
-#include <set>
-
-#include "cli/commands.hpp"
 #include "cli/export_grid.hpp"
 #include "cli/import_options.hpp"
-#include "io/exports/mat_file.hpp"
+#include "io/exports/export_model.hpp"
 #include "io/exports/spice.hpp"
-#include "io/files/atomic_file.hpp"
 #include "io/files/text.hpp"
-#include "io/inputs/samples.hpp"
-#include "io/inputs/touchstone/touchstone.hpp"
 #include "io/results/results_reader.hpp"
 
 namespace phstudy {
 namespace {
 
 struct ExportArguments {
-  std::string results, id, format, output, name;
-  bool all = false, force = false;
+  std::string results, id, format_name, output;
+  ExportFormat format = ExportFormat::spice;
+  bool all = false;
+  ExportOptions options;
   ExportGrid grid;
   /// `parameter` and `z0` of a Touchstone file.
   InputOptions touchstone;
-  int touchstone_version = 0;
 };
 
-std::string format_of_extension(const std::filesystem::path& output) {
-  const std::string extension = lowercase(output.extension().string());
-  if (extension == ".mat") return "mat";
-  if (extension == ".ts" || ports_in_extension(extension)) return "touchstone";
-  if (std::set<std::string>{".cir", ".sp", ".spice", ".sub", ".subckt", ".lib", ".ckt"}.contains(extension))
-    return "spice";
+ExportFormat chosen_export_format(const ExportArguments& arguments) {
+  if (const auto named = export_format_named(arguments.format_name)) return *named;
+  if (const auto implied = export_format_of(arguments.output); implied && !arguments.all) return *implied;
   throw std::runtime_error("state the format with --format: spice, touchstone or mat");
 }
 
-/// A vendor's Touchstone file has the very name that an export of its model would get.
-void require_replaceable(const std::filesystem::path& path, const ExportArguments& arguments) {
+void require_free_place(const std::filesystem::path& path, const ExportArguments& arguments) {
   std::error_code missing;
   if (std::filesystem::equivalent(path, arguments.results, missing)) {
     throw std::runtime_error(
         fmt::format("{}: the output is the results file; choose another name", path.string()));
   }
-  if (arguments.force || !std::filesystem::is_regular_file(path)) return;
-  std::string start(128, '\0');
-  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-  if (std::filesystem::file_size(path) > 0 && start.find(export_mark) == std::string::npos) {
-    throw std::runtime_error(
-        fmt::format("{}: exists and was not written by phstudy export; choose another name, or add --force",
-                    path.string()));
-  }
+  if (!arguments.options.force) require_replaceable_export(path);
 }
 
-void write_netlist(const std::filesystem::path& path, const ExportedModel& exported,
-                   const std::string& name) {
-  const NetlistPlan plan = plan_netlist(exported);
-  if (!(plan.deviation <= 1e-3)) {
-    throw std::runtime_error(fmt::format(
-        "the model is too ill-conditioned for a netlist, whose S would be off by {:.1e}", plan.deviation));
-  }
-  if (plan.deviation > 1e-6) {
-    fmt::print(stderr,
-               "phstudy: warning: {}: the model is ill-conditioned; the netlist's S is off by up to {:.1e}\n",
-               printable(exported.id), plan.deviation);
-  }
-  write_file_atomically(path, spice_text(exported, plan, name));
-}
-
-Vector exported_reference(const ExportArguments& arguments, const Vector& z0) {
-  return arguments.touchstone.z0.empty() ? z0
-                                         : reference_of_ports(arguments.touchstone.z0, z0.size(), "--z0");
-}
-
-void write_samples(const std::filesystem::path& path, const ExportedModel& exported, const Vector& hertz,
-                   const ExportArguments& arguments) {
-  const Vector z0 = exported_reference(arguments, exported.z0);
-  const auto named_ports = ports_in_extension(path.extension().string());
-  if (named_ports && *named_ports != z0.size()) {
-    throw std::runtime_error(fmt::format("{}: the model is a {}-port; name the file *.s{}p or *.ts",
-                                         path.string(), z0.size(), z0.size()));
-  }
-  // Version 1 is read by more programs, but holds one reference, and its port count only in the file's name.
-  const bool fits_one = named_ports && z0.minCoeff() == z0.maxCoeff();
-  const bool one = arguments.touchstone_version == 0 ? fits_one : arguments.touchstone_version == 1;
-  const auto samples = sampled(exported, hertz, arguments.touchstone.parameter.value_or(Parameter::S), z0);
-  write_file_atomically(path, touchstone_text(samples, one ? TouchstoneVersion::one : TouchstoneVersion::two,
-                                              description_of(exported)));
+/// Writes one model and says so. `name` is the subcircuit's unless --name gives one.
+void export_and_tell(const ExportedModel& exported, const std::filesystem::path& path,
+                     const std::string& name, const ExportArguments& arguments) {
+  ExportOptions options = arguments.options;
+  if (options.name.empty()) options.name = name;
+  if (arguments.format == ExportFormat::touchstone) options.hertz = arguments.grid.hertz(exported);
+  const ExportOutcome outcome = export_model(exported, arguments.format, options, path);
+  const std::string id = printable(exported.id);
+  for (const std::string& warning : outcome.warnings)
+    fmt::print(stderr, "phstudy: warning: {}: {}\n", id, warning);
+  if (exported.status == name_of(Status::inaccurate))
+    fmt::print(stderr, "phstudy: warning: {} is passive but inaccurate: {}\n", id,
+               printable(exported.message));
+  fmt::print("{}: {}{}\n", id, printable(path.string()),
+             outcome.subcircuit.empty() ? "" : ", .subckt " + outcome.subcircuit);
 }
 
 /// Returns false, and says why, if the case has no model.
 bool export_case(const ResultsReader& reader, std::size_t row, const std::filesystem::path& path,
                  const std::string& name, const ExportArguments& arguments) {
   CaseRecord record = reader.read(row);
-  const CaseSummary& summary = record.summary;
   if (!record.model) {
-    fmt::print(stderr, "phstudy: error: {} has no model: {}\n", printable(summary.id),
-               printable(summary.message));
+    fmt::print(stderr, "phstudy: error: {} has no model: {}\n", printable(record.summary.id),
+               printable(record.summary.message));
     return false;
   }
-  const ExportedModel exported{std::move(*record.model),
-                               summary.form,
-                               record.z0,
-                               summary.f_min_hz,
-                               summary.f_max_hz,
-                               summary.id,
-                               summary.device,
-                               summary.band,
-                               std::string(name_of(summary.status)),
-                               summary.message,
-                               summary.metrics.rms_error};
-  validate(exported);
-  if (arguments.format == "spice") write_netlist(path, exported, name);
-  if (arguments.format == "mat") write_mat_file(path, exported);
-  if (arguments.format == "touchstone")
-    write_samples(path, exported, arguments.grid.hertz(record), arguments);
-  if (summary.status == Status::inaccurate) {
-    fmt::print(stderr, "phstudy: warning: {} is passive but inaccurate: {}\n", printable(summary.id),
-               printable(summary.message));
-  }
-  fmt::print("{}: {}{}\n", printable(summary.id), printable(path.string()),
-             arguments.format == "spice" ? ", .subckt " + name : "");
+  export_and_tell(exported_case(std::move(record)), path, name, arguments);
   return true;
 }
 
@@ -145,11 +89,12 @@ ExitCode export_all(const ResultsReader& reader, const ExportArguments& argument
   const auto names = export_names(cases);
   std::vector<std::filesystem::path> paths;
   for (std::size_t row = 0; row < cases.size(); ++row) {
-    const std::string extension = arguments.format == "spice" ? ".cir"
-                                  : arguments.format == "mat" ? ".mat"
-                                                              : fmt::format(".s{}p", cases[row].ports);
+    const std::string extension = arguments.format == ExportFormat::spice ? ".cir"
+                                  : arguments.format == ExportFormat::mat
+                                      ? ".mat"
+                                      : fmt::format(".s{}p", cases[row].ports);
     paths.push_back(std::filesystem::path(arguments.output) / (names[row] + extension));
-    if (cases[row].status != Status::failed) require_replaceable(paths.back(), arguments);
+    if (cases[row].status != Status::failed) require_free_place(paths.back(), arguments);
   }
   std::error_code error;
   std::filesystem::create_directories(arguments.output, error);
@@ -171,42 +116,52 @@ ExitCode export_all(const ResultsReader& reader, const ExportArguments& argument
   return written == cases.size() ? ExitCode::success : ExitCode::some_failed;
 }
 
-constexpr const char* touchstone_group = "Touchstone";
-
-ExitCode export_models(ExportArguments& arguments, const CLI::App& command) {
-  if (arguments.format.empty()) arguments.format = format_of_extension(arguments.all ? "" : arguments.output);
-  for (const CLI::Option* option : command.get_options()) {
-    const bool misplaced = option->get_group() == touchstone_group
-                               ? arguments.format != "touchstone"
-                               : option->get_name() == "--name" && arguments.format != "spice";
-    if (misplaced && option->count() > 0) {
-      throw std::runtime_error(
-          fmt::format("{} does not apply to the format {}", option->get_name(), arguments.format));
-    }
-  }
-  if (!arguments.name.empty() && spice_name(arguments.name) != arguments.name) {
-    throw std::runtime_error("--name must be a letter followed by at most 99 letters, digits and '_'");
-  }
-  arguments.grid.resolve();
-  const ResultsReader reader(arguments.results);
-  if (arguments.all) return export_all(reader, arguments);
-
+ExitCode export_one(const ResultsReader& reader, const ExportArguments& arguments) {
   if (arguments.id.empty() && reader.cases().size() != 1) {
     throw std::runtime_error(
         fmt::format("{} holds {} cases; choose one with --case (phstudy summary lists them), or use --all",
                     arguments.results, reader.cases().size()));
   }
   const std::size_t row = arguments.id.empty() ? 0 : reader.find(arguments.id);
-  require_replaceable(arguments.output, arguments);
-  std::error_code reported_on_writing;
-  std::filesystem::create_directories(std::filesystem::path(arguments.output).parent_path(),
-                                      reported_on_writing);
-  const std::string name = arguments.name.empty() ? export_names(reader.cases())[row] : arguments.name;
-  return export_case(reader, row, arguments.output, name, arguments) ? ExitCode::success
-                                                                     : ExitCode::some_failed;
+  require_free_place(arguments.output, arguments);
+  return export_case(reader, row, arguments.output, export_names(reader.cases())[row], arguments)
+             ? ExitCode::success
+             : ExitCode::some_failed;
+}
+
+constexpr const char *spice_group = "SPICE", *touchstone_group = "Touchstone";
+
+void refuse_flags_of_other_formats(const CLI::App& command, ExportFormat format) {
+  for (const CLI::Option* option : command.get_options()) {
+    const std::string& group = option->get_group();
+    const bool misplaced = (group == spice_group && format != ExportFormat::spice) ||
+                           (group == touchstone_group && format != ExportFormat::touchstone);
+    if (misplaced && option->count() > 0) {
+      throw std::runtime_error(
+          fmt::format("{} does not apply to this format, only to {}", option->get_name(), group));
+    }
+  }
+}
+
+ExitCode export_models(ExportArguments& arguments, const CLI::App& command) {
+  arguments.format = chosen_export_format(arguments);
+  refuse_flags_of_other_formats(command, arguments.format);
+  arguments.grid.resolve();
+  arguments.options.parameter = arguments.touchstone.parameter.value_or(Parameter::S);
+  arguments.options.z0 = arguments.touchstone.z0;
+  const ResultsReader reader(arguments.results);
+  return arguments.all ? export_all(reader, arguments) : export_one(reader, arguments);
 }
 
 }  // namespace
+
+ExitCode export_only_case(const std::filesystem::path& results, const std::filesystem::path& output) {
+  ExportArguments arguments;
+  arguments.results = results.string();
+  arguments.output = output.string();
+  arguments.format = chosen_export_format(arguments);
+  return export_one(ResultsReader(results), arguments);
+}
 
 Command add_export_command(CLI::App& app) {
   const auto arguments = std::make_shared<ExportArguments>();
@@ -218,15 +173,16 @@ Command add_export_command(CLI::App& app) {
   CLI::Option* all =
       command->add_flag("--all", arguments->all, "Every case, a file each, into the folder --output")
           ->excludes(id);
-  command->add_option("--format", arguments->format, "Default: by the output's extension")
+  command->add_option("--format", arguments->format_name, "Default: by the output's extension")
       ->check(CLI::IsMember({"spice", "touchstone", "mat"}));
   command->add_option("-o,--output", arguments->output, "The file to write, or with --all the folder")
       ->required();
-  command->add_flag("--force", arguments->force, "Replace files that phstudy export did not write");
+  command->add_flag("--force", arguments->options.force, "Replace files that phstudy export did not write");
   command
-      ->add_option("--name", arguments->name, "The subcircuit's name (default: from the device or the case)")
+      ->add_option("--name", arguments->options.name,
+                   "The subcircuit's name (default: from the device or the case)")
       ->excludes(all)
-      ->group("SPICE");
+      ->group(spice_group);
 
   arguments->grid.add_flags(*command, touchstone_group);
   add_input_flag(*command, arguments->touchstone, "parameter", "S, Z or Y (default: S)")
@@ -235,7 +191,7 @@ Command add_export_command(CLI::App& app) {
                  "Reference in ohm: one, or one for each port (default: the device's)")
       ->group(touchstone_group);
   command
-      ->add_option("--touchstone-version", arguments->touchstone_version,
+      ->add_option("--touchstone-version", arguments->options.touchstone_version,
                    "Default: 1 for *.s<N>p with one reference, else 2")
       ->check(CLI::IsMember({1, 2}))
       ->group(touchstone_group);

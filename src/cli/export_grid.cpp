@@ -5,7 +5,6 @@
 #include "io/files/limits.hpp"
 #include "io/files/text.hpp"
 #include "io/inputs/samples.hpp"
-#include "model/band.hpp"
 
 namespace phstudy {
 namespace {
@@ -77,26 +76,24 @@ void ExportGrid::resolve() {
   listed_.erase(std::unique(listed_.begin(), listed_.end()), listed_.end());
 }
 
-Vector ExportGrid::hertz(const CaseRecord& record) const {
-  const CaseSummary& summary = record.summary;
+Vector ExportGrid::hertz(const ExportedModel& exported) const {
   if (!listed_.empty()) {
-    check_device_size(record.z0.size(), std::ssize(listed_));
+    check_device_size(exported.z0.size(), std::ssize(listed_));
     return Eigen::Map<const Vector>(listed_.data(), std::ssize(listed_));
   }
-  const SampleRange band = Band{{}, summary.f_min_hz, summary.f_max_hz}.select(record.hertz);
-  const Vector fitted = record.hertz.segment(band.first, band.count);
-  if (!from_hz_ && !to_hz_ && points_ == 0 && spacing_.empty() && band.count > 0) return fitted;
+  const Vector& fitted = exported.hertz;
+  if (!from_hz_ && !to_hz_ && points_ == 0 && spacing_.empty() && fitted.size() > 0) return fitted;
 
   const bool logarithmic = spacing_ == "log";
-  const bool skips_dc = logarithmic && band.count > 1 && fitted[0] == 0.0;
-  const double from = from_hz_.value_or(skips_dc ? fitted[1] : summary.f_min_hz),
-               to = to_hz_.value_or(summary.f_max_hz);
+  const bool skips_dc = logarithmic && fitted.size() > 1 && fitted[0] == 0.0;
+  const double from = from_hz_.value_or(skips_dc ? fitted[1] : exported.f_min_hz),
+               to = to_hz_.value_or(exported.f_max_hz);
   if (!(from < to))
     throw std::runtime_error(
         fmt::format("the sweep would run from {:g} to {:g} Hz; --from must be below --to", from, to));
   if (logarithmic && from == 0.0) throw std::runtime_error("a logarithmic sweep cannot start at 0 Hz");
   const Index points = points_ > 0 ? points_ : 1001;
-  check_device_size(record.z0.size(), points);
+  check_device_size(exported.z0.size(), points);
   Vector hertz(points);
   for (Index k = 0; k + 1 < points; ++k) {
     const auto step = static_cast<double>(k), steps = static_cast<double>(points - 1);

@@ -1,9 +1,11 @@
+// The flags that choose the frequencies of an exported Touchstone file.
 #pragma once
 
 #include <CLI/CLI.hpp>
+#include <optional>
 #include <string>
 
-#include "io/results/case_record.hpp"
+#include "io/exports/exported_model.hpp"
 
 namespace phstudy {
 
@@ -15,7 +17,7 @@ class ExportGrid {
   /// Reads the parsed flags. Throws std::runtime_error if they are unusable.
   void resolve();
   /// Ascending. Without flags, those of the device within the case's band.
-  [[nodiscard]] Vector hertz(const CaseRecord& record) const;
+  [[nodiscard]] Vector hertz(const ExportedModel& exported) const;
 
  private:
   std::string from_, to_, spacing_, list_, list_file_;

@@ -1,3 +1,4 @@
+// A basis in which a dense system needs few circuit elements.
 #pragma once
 
 #include <vector>

@@ -5,30 +5,31 @@
 #include <stdexcept>
 
 #include "io/files/limits.hpp"
-#include "linalg/dense.hpp"
-#include "linalg/lapack.hpp"
-#include "linalg/workspace.hpp"
+#include "io/results/case_record.hpp"
+#include "model/band.hpp"
+#include "synthesis/model_forms.hpp"
 
 namespace phstudy {
-namespace {
 
-/// With the normalised h = Z / z0 and sign 1, or h = Y z0 and sign -1:  S = sign (I - 2 (I + h)^-1). Formed
-/// as a system, S is finite even at a pole of Z or Y on the axis, such as a series capacitor's at 0 Hz.
-StateSpace scattering_system_of(const StateSpace& system, Parameter form, const Vector& z0) {
-  const double sign = form == Parameter::Z ? 1.0 : -1.0;
-  const Vector scale = z0.array().pow(-0.5 * sign);
-  const Matrix eye = Matrix::Identity(z0.size(), z0.size());
-  const Matrix K = solve(eye + Matrix(scale.asDiagonal() * system.D * scale.asDiagonal()), eye);
-  StateSpace scattering{system.A, system.B, system.C, sign * (eye - 2.0 * K)};
-  if (system.order() == 0) return scattering;
-  const Matrix C = scale.asDiagonal() * system.C;
-  scattering.B = product(Matrix(system.B * scale.asDiagonal()), Op::plain, K);
-  scattering.C = 2.0 * sign * product(K, Op::plain, C);
-  multiply(-1.0, scattering.B, Op::plain, C, Op::plain, 1.0, scattering.A);
-  return scattering;
+ExportedModel exported_case(CaseRecord record) {
+  const CaseSummary& summary = record.summary;
+  if (!record.model)
+    throw std::runtime_error(fmt::format("{} has no model: {}", summary.id, summary.message));
+  const SampleRange band = Band{{}, summary.f_min_hz, summary.f_max_hz}.select(record.hertz);
+  return {.model = std::move(*record.model),
+          .form = summary.form,
+          .z0 = record.z0,
+          .f_min_hz = summary.f_min_hz,
+          .f_max_hz = summary.f_max_hz,
+          .id = summary.id,
+          .device = summary.device,
+          .band = summary.band,
+          .status = std::string(name_of(summary.status)),
+          .message = summary.message,
+          .rms_error = summary.metrics.rms_error,
+          .hertz = record.hertz.segment(band.first, band.count),
+          .dc_supplied = false};
 }
-
-}  // namespace
 
 void validate(const ExportedModel& exported) {
   const PhModel& model = exported.model;
@@ -56,25 +57,12 @@ std::vector<std::string> description_of(const ExportedModel& exported) {
   return lines;
 }
 
-StateSpace balanced_state_space(const PhModel& model) {
-  StateSpace system = state_space(model);
-  if (system.order() == 0) return system;
-  const int n = fortran::narrow(system.order());
-  Vector scale(n);
-  int first = 0, last = 0, info = 0;
-  fortran::dgebal_("S", n, system.A.data(), n, first, last, scale.data(), info);
-  fortran::require_success(info, "dgebal");
-  system.B.array().colwise() /= scale.array();
-  system.C.array().rowwise() *= scale.transpose().array();
-  return system;
-}
-
 FrequencyResponse sampled(const ExportedModel& exported, const Vector& hertz, Parameter parameter,
                           const Vector& z0) {
   FrequencyResponse samples{parameter, hertz, {}, z0, std::nullopt};
-  const StateSpace system = balanced_state_space(exported.model);
-  samples.values =
-      response(parameter == Parameter::S ? scattering_system_of(system, exported.form, z0) : system, hertz);
+  samples.values = response(parameter == Parameter::S ? scattering_form(exported.model, exported.form, z0)
+                                                      : immittance_form(exported.model),
+                            hertz);
   for (Index k = 0; k < hertz.size(); ++k) {
     if (parameter != Parameter::S)
       samples.sample(k) = convert(samples.sample(k), exported.form, parameter, z0);

@@ -1,3 +1,4 @@
+// A model together with what the head of an exported file says of it.
 #pragma once
 
 #include <string>
@@ -21,18 +22,24 @@ struct ExportedModel {
   /// The band that it was fitted in.
   double f_min_hz = 0.0, f_max_hz = 0.0;
   std::string id, device, band, status, message;
+  /// NaN for a model that was compared with no data.
   double rms_error = not_a_number;
+  /// The frequencies that it was fitted at. May be empty.
+  Vector hertz;
+  /// Whether the fit was given the response at 0 Hz.
+  bool dc_supplied = false;
 };
+
+struct CaseRecord;
+
+/// Of a case that has a model.
+ExportedModel exported_case(CaseRecord record);
 
 /// Throws std::runtime_error unless the matrices are finite and fit each other and `z0`.
 void validate(const ExportedModel& exported);
 
 /// Lines for the head of a text file.
 std::vector<std::string> description_of(const ExportedModel& exported);
-
-/// The state space with its states rescaled so that A's rows and columns have like sizes. A Schur form would
-/// otherwise lose the small entries of a model whose Q is far from the identity.
-StateSpace balanced_state_space(const PhModel& model);
 
 /// The model as `parameter`, with S referred to `z0`. Throws std::runtime_error at a frequency where it has
 /// no such form.

@@ -1,3 +1,4 @@
+// A model as a MAT file, for MATLAB, Octave and SciPy.
 #pragma once
 
 #include <filesystem>

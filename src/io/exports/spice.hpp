@@ -1,3 +1,4 @@
+// A model as a SPICE subcircuit.
 #pragma once
 
 #include <string>

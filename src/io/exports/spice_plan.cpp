@@ -5,6 +5,7 @@
 #include "linalg/dense.hpp"
 #include "linalg/lapack.hpp"
 #include "linalg/workspace.hpp"
+#include "synthesis/model_forms.hpp"
 
 namespace phstudy {
 namespace {
@@ -84,7 +85,7 @@ double deviation_from(const std::vector<Probe>& probes, const NetlistPlan& plan,
 }  // namespace
 
 NetlistPlan plan_netlist(const ExportedModel& exported) {
-  const StateSpace system = balanced_state_space(exported.model);
+  const StateSpace system = immittance_form(exported.model);
   const double highest = exported.f_max_hz > 0.0 ? two_pi * exported.f_max_hz : 1.0;
   const double lowest = exported.f_min_hz > 0.0 ? two_pi * exported.f_min_hz : 1e-4 * highest;
   // Each probe costs a factorisation, so large models get fewer.

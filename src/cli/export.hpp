@@ -1,0 +1,13 @@
+// What other commands use of `phstudy export`.
+#pragma once
+
+#include <filesystem>
+
+#include "cli/commands.hpp"
+
+namespace phstudy {
+
+/// Does what `phstudy export RESULTS --output OUTPUT` does, for a results file of one case.
+ExitCode export_only_case(const std::filesystem::path& results, const std::filesystem::path& output);
+
+}  // namespace phstudy
