@@ -8,6 +8,7 @@
 
 #include "io/files/text.hpp"
 #include "io/results/summary_columns.hpp"
+#include "study/analysis/outliers.hpp"
 #include "study/run/progress.hpp"
 
 namespace phstudy {
@@ -23,6 +24,25 @@ std::size_t letters_in(std::string_view utf8) {
 std::string error_cell(double error) { return std::isnan(error) ? "-" : fmt::format("{:.2e}", error); }
 std::string order_cell(double order) { return std::isnan(order) ? "-" : fmt::format("{:.0f}", order); }
 std::string time_cell(double seconds) { return std::isnan(seconds) ? "-" : duration_text(seconds); }
+
+/// "3.1 % (0.25 dB, 0.6 deg) of S21 at 2.4 GHz".
+std::string worst_relative_cell(const CaseSummary& row) {
+  const Metrics& x = row.metrics;
+  if (std::isnan(x.worst_relative_error + x.worst_error_row + x.worst_error_column)) return "-";
+  const double percent = 100.0 * x.worst_relative_error;
+  return fmt::format(
+      "{:.{}g} % ({:.2f} dB, {:.1f} deg) of {} at {}", percent, percent < 99.0 ? 2 : 4, x.worst_error_db,
+      x.worst_error_degrees,
+      entry_text(row.parameter, std::lround(x.worst_error_row), std::lround(x.worst_error_column)),
+      rounded_hertz_text(x.worst_error_hz));
+}
+
+std::string answer_cell(const AnswerColumn& column, const ParameterValue& value) {
+  if (column.kind == AnswerColumn::Kind::text) return std::get<std::string>(value);
+  const double number = std::get<double>(value);
+  if (std::isnan(number) || column.name.find("rms_error") != std::string::npos) return error_cell(number);
+  return column.kind == AnswerColumn::Kind::whole ? order_cell(number) : fmt::format("{:.4g}", number);
+}
 
 std::string csv_cell(double number) { return std::isnan(number) ? "" : fmt::format("{}", number); }
 std::string csv_cell(Index number) { return std::to_string(number); }
@@ -74,12 +94,14 @@ void TextTable::print() const {
 }
 
 void print_cases(std::span<const CaseSummary> cases) {
-  TextTable table({"case", "status", "order", "rms error", "max error", "time", "message"}, "llrrrrl");
+  TextTable table(
+      {"case", "status", "order", "rms error", "max error", "worst relative error", "time", "message"},
+      "llrrrlrl");
   for (const CaseSummary& row : cases) {
     table.add({row.id, std::string(name_of(row.status)),
                row.status == Status::failed ? "-" : std::to_string(row.order),
-               error_cell(row.metrics.rms_error), error_cell(row.metrics.max_error), time_cell(row.seconds),
-               row.message});
+               error_cell(row.metrics.rms_error), error_cell(row.metrics.max_error), worst_relative_cell(row),
+               time_cell(row.seconds), row.message});
   }
   table.print();
 }
@@ -114,6 +136,25 @@ void print_statistics(std::span<const StatisticsTable> tables) {
 std::string outcome_text(const StatisticsRow& all) {
   return fmt::format("{}: {} ok, {} inaccurate, {} failed.", counted(all.count, "case"),
                      all.count - all.inaccurate - all.failures, all.inaccurate, all.failures);
+}
+
+void print_answer(const AnswerTable& table, std::size_t most_rows) {
+  std::vector<std::string> cells;
+  std::string alignment;
+  for (const AnswerColumn& column : table.columns()) {
+    std::ranges::replace(cells.emplace_back(column.name), '_', ' ');
+    alignment += column.kind == AnswerColumn::Kind::text ? 'l' : 'r';
+  }
+  TextTable text(cells, alignment);
+  for (std::size_t index = 0; index < std::min(table.size(), most_rows); ++index) {
+    const AnswerTable::Row row = table.row(index);
+    for (std::size_t k = 0; k < row.size(); ++k) cells[k] = answer_cell(table.columns()[k], row[k]);
+    text.add(cells);
+  }
+  text.print();
+  if (table.size() > most_rows) {
+    fmt::print("'phstudy summary --table {}' has all {} rows.\n\n", table.name(), table.size());
+  }
 }
 
 void print_cases_csv(std::span<const CaseSummary> cases) {
@@ -155,6 +196,20 @@ void print_statistics_csv(std::span<const StatisticsTable> tables) {
       }
       print_csv_row(cells);
     }
+  }
+}
+
+void print_answer_csv(const AnswerTable& table) {
+  std::vector<std::string> cells;
+  for (const AnswerColumn& column : table.columns()) cells.push_back(column.name);
+  print_csv_row(cells);
+  for (std::size_t index = 0; index < table.size(); ++index) {
+    const AnswerTable::Row row = table.row(index);
+    for (std::size_t k = 0; k < row.size(); ++k) {
+      const bool whole = table.columns()[k].kind == AnswerColumn::Kind::whole;
+      cells[k] = whole ? answer_cell(table.columns()[k], row[k]) : csv_cell(row[k]);
+    }
+    print_csv_row(cells);
   }
 }
 

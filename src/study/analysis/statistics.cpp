@@ -6,24 +6,17 @@
 #include <cmath>
 #include <numeric>
 
+#include "study/analysis/percentiles.hpp"
+
 namespace phstudy {
 namespace {
 
 constexpr std::size_t most_separate_values = 20;
 constexpr std::size_t range_count = 10;
 
-/// Percentiles interpolate linearly between the sorted values, as NumPy's do.
 Spread spread_of(std::vector<double> values) {
-  std::erase_if(values, [](double value) { return std::isnan(value); });
-  if (values.empty()) return {};
-  std::ranges::sort(values);
-  const auto percentile = [&](double fraction) {
-    const double place = fraction * static_cast<double>(values.size() - 1);
-    const auto below = static_cast<std::size_t>(place);
-    return std::lerp(values[below], values[std::min(below + 1, values.size() - 1)],
-                     place - std::floor(place));
-  };
-  return {percentile(0.5), percentile(0.95), values.back()};
+  const Percentiles sorted(std::move(values));
+  return {sorted.median(), sorted.at(0.95), sorted.at(1.0)};
 }
 
 }  // namespace

@@ -1,3 +1,4 @@
+// Counts and percentiles of error, order and time, by band, swept setting and device parameter.
 #pragma once
 
 #include <map>
