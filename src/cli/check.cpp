@@ -74,8 +74,8 @@ std::size_t print_plan(const Plan& plan) {
   std::size_t doomed = 0;
   for (std::size_t index = 0; index < plan.size(); ++index) {
     CaseSummary labels;
-    plan.label(index, labels);
     const DeviceListing device = plan.device(index).listing;
+    plan.label(index, device, labels);
     const Index samples = plan.likely_samples(index);
     if (samples == 0) {
       ++doomed;

@@ -1,3 +1,4 @@
+// Steps that all ranks take together, so that an error on one is an error on all.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// A set of MPI ranks and its collective operations.
 #pragma once
 
 #include <mpi.h>

@@ -1,3 +1,4 @@
+// Messages and waits between ranks that leave the processor to others.
 #pragma once
 
 #include <functional>

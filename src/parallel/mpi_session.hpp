@@ -1,3 +1,4 @@
+// Starts and ends MPI, and tells what the launcher has set up.
 #pragma once
 
 #include <optional>

@@ -74,13 +74,16 @@ RankResources rank_resources(const Communicator& world) {
     cores = std::min(cores, limit_from_environment(cap));
   }
 
+  return {std::max(1, static_cast<int>(std::floor(cores + 1e-9))), node_memory_bytes() / neighbours};
+}
+
+double node_memory_bytes() {
   constexpr double mebibyte = 0x1p20;
-  const double node_bytes =
-      std::min({static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
-                limit_from_control_group("/sys/fs/cgroup/memory.max"),
-                limit_from_environment("SLURM_MEM_PER_NODE") * mebibyte,
-                limit_from_environment("SLURM_MEM_PER_CPU") * mebibyte * allocated * neighbours});
-  return {std::max(1, static_cast<int>(std::floor(cores + 1e-9))), node_bytes / neighbours};
+  return std::min({static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
+                   limit_from_control_group("/sys/fs/cgroup/memory.max"),
+                   limit_from_environment("SLURM_MEM_PER_NODE") * mebibyte,
+                   limit_from_environment("SLURM_MEM_PER_CPU") * mebibyte *
+                       limit_from_environment("SLURM_CPUS_ON_NODE")});
 }
 
 void set_blas_threads(int threads) {

@@ -1,3 +1,4 @@
+// The cores and memory that a rank may use.
 #pragma once
 
 #include "parallel/communicator.hpp"
@@ -13,6 +14,9 @@ struct RankResources {
 
 /// From the processor binding, Slurm's allocation and the control group's limits. Collective.
 RankResources rank_resources(const Communicator& world);
+
+/// What all the job's processes on this node may use together. Not collective.
+double node_memory_bytes();
 
 /// Does nothing with a BLAS that has no such call.
 void set_blas_threads(int threads);

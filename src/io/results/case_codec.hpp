@@ -1,3 +1,4 @@
+// The members of a case, in the order in which part files and messages hold them.
 #pragma once
 
 #include "io/files/byte_codec.hpp"
@@ -9,7 +10,8 @@ namespace phstudy {
 template <typename Codec>
 void transfer(Codec& codec, CaseSummary& x) {
   codec(x.id, x.device, x.band, x.status, x.message, x.diagnosis, x.method, x.form, x.parameter, x.ports,
-        x.samples, x.order, x.ranks, x.f_min_hz, x.f_max_hz, x.seconds, x.parameters, x.swept, x.fingerprint);
+        x.samples, x.order, x.ranks, x.f_min_hz, x.f_max_hz, x.seconds, x.parameters, x.swept, x.fingerprint,
+        x.time_limit);
   for (const auto& field : metric_fields) codec(x.metrics.*field.member);
   for (const auto& field : stage_fields) codec(x.stages.*field.member);
 }

@@ -1,3 +1,4 @@
+// What is stored of a case and of a study.
 #pragma once
 
 #include <array>
@@ -15,7 +16,7 @@ namespace phstudy {
 
 /// What a stored case was computed from. A later run reuses it only if both halves still agree.
 struct Fingerprint {
-  /// Of the program's version, the band's edges and the fit settings.
+  /// Of the program's version and numerics, the band's edges and the fit settings.
   std::uint64_t settings = 0;
   /// Of the device's samples.
   std::uint64_t data = 0;
@@ -55,6 +56,8 @@ struct CaseSummary {
   /// The value that each swept setting has in this case.
   std::map<std::string, ParameterValue> swept;
   Fingerprint fingerprint;
+  /// The limit in seconds that cut the fit short; NaN if none did.
+  double time_limit = not_a_number;
 };
 
 /// One case, whole. The members mean what they do in FitResult; a failed case may have them all empty.

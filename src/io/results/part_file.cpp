@@ -29,7 +29,7 @@ constexpr std::size_t part_buffer_size = std::size_t{1} << 16;
 
 std::uint64_t part_layout() {
   static const std::uint64_t layout = [] {
-    std::string names = "phstudy part 1";
+    std::string names = "phstudy part 2";
     for (const auto& field : metric_fields) names += field.name;
     for (const auto& field : stage_fields) names += field.name;
     return checksum_of(names);

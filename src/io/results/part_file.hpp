@@ -1,3 +1,4 @@
+// The files that hold an unfinished study.
 #pragma once
 
 #include <filesystem>

@@ -1,3 +1,4 @@
+// The HDF5 file of a finished study, laid out as docs/results.md describes.
 #pragma once
 
 #include <filesystem>
@@ -9,7 +10,6 @@
 #include "io/results/summary_table.hpp"
 #include "io/results/summary_writer.hpp"
 
-// The HDF5 file of a finished study, laid out as docs/results.md describes.
 namespace phstudy {
 
 /// Whether `path` is a results file that this version can read.
@@ -40,6 +40,8 @@ class ResultsWriter {
   /// Cases may come in any order. Each `row` below info.planned_cases must come once.
   void add(const CaseRecord& record, std::size_t row);
   [[nodiscard]] CaseSummary summary(std::size_t row) const { return summary_.at(row); }
+  /// For further groups beside the cases and the tables.
+  [[nodiscard]] const hdf5::Group& root() const { return file_; }
   void write_tables(std::span<const StatisticsTable> statistics);
   /// The file is whole once this has returned.
   void close(const RunTiming& timing);

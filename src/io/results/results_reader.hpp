@@ -1,3 +1,4 @@
+// Reads a study's results for the commands that show or export them.
 #pragma once
 
 #include <filesystem>

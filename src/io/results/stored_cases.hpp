@@ -1,3 +1,4 @@
+// Lists and reads the finished cases of an output, wherever they lie.
 #pragma once
 
 #include <filesystem>

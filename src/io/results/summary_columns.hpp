@@ -1,3 +1,4 @@
+// The columns of /summary, and how their cells read as text.
 #pragma once
 
 #include <string>
@@ -6,7 +7,6 @@
 
 #include "io/results/case_record.hpp"
 
-// The columns of /summary, and how their cells read as text.
 namespace phstudy {
 
 /// The one list of the fixed columns. `Summary` may be const.
@@ -20,6 +20,7 @@ void for_each_column(Summary& x, OnText text, OnNumber number) {
   for (const auto& field : metric_fields) number(field.name, x.metrics.*field.member);
   number("seconds", x.seconds);
   for (const auto& field : stage_fields) number(field.name, x.stages.*field.member);
+  number("time_limit", x.time_limit);
   number("ranks", x.ranks);
   number("ports", x.ports);
   number("samples", x.samples);

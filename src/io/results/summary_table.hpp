@@ -1,3 +1,4 @@
+// Reads the /summary of a results file.
 #pragma once
 
 #include <map>

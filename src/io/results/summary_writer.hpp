@@ -1,3 +1,4 @@
+// Writes the /summary of a results file.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// Finds the case or input file that is to blame when runs die.
 #pragma once
 
 #include <cstdint>

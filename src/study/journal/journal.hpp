@@ -1,3 +1,4 @@
+// Saves a rank's finished cases while the run goes on.
 #pragma once
 
 #include <chrono>

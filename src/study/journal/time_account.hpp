@@ -1,3 +1,4 @@
+// Measures where a run's time goes.
 #pragma once
 
 #include <chrono>

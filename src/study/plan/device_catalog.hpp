@@ -1,3 +1,4 @@
+// The list of a study's devices, most of it kept out of memory.
 #pragma once
 
 #include <cstdint>
@@ -13,13 +14,15 @@ namespace phstudy {
 struct ScannedDevice {
   DeviceListing listing;
   CachePlace cached;
+  /// The states that its whole sweep is likely to need.
+  double expected_order = 0.0;
 };
 
 template <typename Codec>
 void transfer(Codec& codec, ScannedDevice& device) {
   DeviceListing& x = device.listing;
   codec(x.file, x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint,
-        x.parameters, x.warnings, device.cached);
+        x.parameters, x.warnings, device.cached, device.expected_order);
 }
 
 /// The devices of a study, in the order of the inputs. Only what planning needs of each is in memory.
@@ -31,6 +34,7 @@ class DeviceCatalog {
     std::uint64_t entry_checksum = 0;
     double lowest_hz = 0.0;
     double highest_hz = 0.0;
+    double expected_order = 0.0;
     std::int32_t ports = 0;
     /// 0 if the device is unusable.
     std::int32_t samples = 0;

@@ -6,6 +6,7 @@
 #include <set>
 #include <utility>
 
+#include "identify/cost_estimate.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/text.hpp"
 #include "io/inputs/device_file.hpp"
@@ -93,6 +94,16 @@ std::vector<FileShare> whole_files(const std::vector<InputFile>& files, const Cr
   return shares;
 }
 
+/// A forecast that fails must not stop the study. The device's own fit will meet the cause, and report it.
+double order_to_plan_for(const FrequencyResponse& response) {
+  const auto least = static_cast<double>(response.ports());
+  try {
+    return std::max(least, expected_order(response));
+  } catch (const std::exception&) {
+    return least;
+  }
+}
+
 void read_share(const FileShare& share, const InputOptions& options, ScanAids aids, Findings& found) {
   if (!share.refusal.empty()) {
     DeviceListing refused;
@@ -106,10 +117,12 @@ void read_share(const FileShare& share, const InputOptions& options, ScanAids ai
   if (aids.marker != nullptr) aids.marker->begin(share.crash_key);
   visit_devices(share.path, options, share.part, share.parts,
                 [&](DeviceListing&& listing, const FrequencyResponse* response) {
-                  const CachePlace cached = response != nullptr && aids.cache != nullptr
-                                                ? aids.cache->add(*response)
-                                                : CachePlace{};
-                  found.add({share.file, {std::move(listing), cached}});
+                  ScannedDevice device{std::move(listing), {}};
+                  if (response != nullptr) {
+                    if (aids.cache != nullptr) device.cached = aids.cache->add(*response);
+                    device.expected_order = order_to_plan_for(*response);
+                  }
+                  found.add({share.file, std::move(device)});
                 });
   if (aids.marker != nullptr) aids.marker->end();
 }

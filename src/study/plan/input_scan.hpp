@@ -1,3 +1,4 @@
+// The first pass over a study's inputs, which checks and lists every device.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Turns the estimates of a study's cases into a request for a batch system.
 #pragma once
 
 #include <span>

@@ -81,8 +81,7 @@ std::uint64_t Plan::crash_key(std::size_t index) const {
   return checksum_of(fingerprint(index), outline(index).entry_checksum) | 1U;
 }
 
-void Plan::label(std::size_t index, CaseSummary& summary) const {
-  DeviceListing listing = device(index).listing;
+void Plan::label(std::size_t index, DeviceListing listing, CaseSummary& summary) const {
   summary.device = std::move(listing.name);
   summary.band = study_.bands[at(index).band].band.name;
   summary.id = fmt::format("{}@{}{}", hdf5::escape_name(summary.device), summary.band, variant(index).label);
@@ -108,8 +107,9 @@ Index Plan::likely_samples(std::size_t index) const {
 CostEstimate Plan::cost(std::size_t index) const {
   const Index samples = likely_samples(index);
   if (samples == 0) return {.seconds = 1e-4};
-  const Index ports = outline(index).ports;
-  return estimate_cost(ports, samples, 25.0 * static_cast<double>(ports), variant(index).settings);
+  const DeviceCatalog::Outline& sweep = outline(index);
+  const double share = static_cast<double>(samples) / sweep.samples;
+  return estimate_cost(sweep.ports, samples, share * sweep.expected_order, variant(index).settings);
 }
 
 Fingerprint timed_out_fingerprint(Fingerprint plain, double time_limit) {

@@ -1,3 +1,4 @@
+// The cases of a study, with their names, fingerprints and estimated costs.
 #pragma once
 
 #include <cstdint>
@@ -31,7 +32,9 @@ class Plan {
   /// What crashes are counted under.
   [[nodiscard]] std::uint64_t crash_key(std::size_t index) const;
   /// Sets id, device, band, parameters and swept settings, none of which the fingerprint covers.
-  void label(std::size_t index, CaseSummary& summary) const;
+  void label(std::size_t index, CaseSummary& summary) const { label(index, device(index).listing, summary); }
+  /// The same for a caller that has read the case's device already.
+  void label(std::size_t index, DeviceListing listing, CaseSummary& summary) const;
   /// The samples in the band, guessed from the device's range; 0 only if there are surely none.
   [[nodiscard]] Index likely_samples(std::size_t index) const;
   [[nodiscard]] CostEstimate cost(std::size_t index) const;

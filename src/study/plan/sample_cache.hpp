@@ -1,3 +1,4 @@
+// Keeps the samples that the input scan has parsed, for the ranks that will fit them.
 #pragma once
 
 #include <memory>

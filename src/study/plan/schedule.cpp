@@ -30,6 +30,11 @@ int ranks_for_case(const CostEstimate& cost, double total_seconds, const Capacit
   return std::clamp(std::max(for_time, for_memory), 1, capacity.ranks);
 }
 
+double least_save_interval(int world_size) {
+  constexpr double most_parts_a_second = 200.0, shortest_seconds = 0.03;
+  return std::max(world_size / most_parts_a_second, shortest_seconds);
+}
+
 CaseQueue::CaseQueue(const std::vector<QueuedCase>& cases, int world_size)
     : world_size_(world_size), size_(cases.size()) {
   for (const QueuedCase& queued : cases) {
@@ -58,7 +63,7 @@ std::vector<int> CaseQueue::grid_sizes() const {
 
 double CaseQueue::save_within_seconds(double slowness) const {
   if (world_size_ == 1) return infinity;
-  return std::max({0.5 * slowness * waiting_seconds_ / world_size_, world_size_ / 200.0, 0.03});
+  return std::max({0.5 * slowness * waiting_seconds_ / world_size_, least_save_interval(world_size_)});
 }
 
 std::vector<QueuedCase> CaseQueue::take(int group_size, double slowness) {

@@ -1,3 +1,4 @@
+// Decides which case runs when, and on how many ranks. Nothing here communicates.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +8,6 @@
 
 #include "identify/cost_estimate.hpp"
 
-// Which case runs when, and on how many ranks. Nothing here communicates.
 namespace phstudy {
 
 struct QueuedCase {
@@ -36,6 +36,9 @@ std::optional<int> ranks_for_memory(const CostEstimate& cost, double memory_per_
 /// `total_seconds` and leave the other ranks idle.
 int ranks_for_case(const CostEstimate& cost, double total_seconds, const Capacity& capacity);
 
+/// The least time between a rank's saves, so that all ranks together spare the file system's metadata server.
+double least_save_interval(int world_size);
+
 /// Hands out the largest cases first.
 class CaseQueue {
  public:
@@ -49,8 +52,8 @@ class CaseQueue {
 
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] double total_seconds() const { return total_seconds_; }
-  /// The time in which a rank should save what it finishes now: half of what the run has left, as long as
-  /// that makes no more than 200 parts a second. One rank merges nothing before the end.
+  /// The time in which a rank should save what it finishes now: half of what the run has left, but no less
+  /// than least_save_interval(). One rank merges nothing before the end.
   [[nodiscard]] double save_within_seconds(double slowness) const;
 
  private:

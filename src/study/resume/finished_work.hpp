@@ -1,3 +1,4 @@
+// Matches the cases of a plan with what earlier runs have stored.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Gathers the finished cases into the results file.
 #pragma once
 
 #include <functional>

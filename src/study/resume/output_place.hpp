@@ -1,3 +1,4 @@
+// Checks that a run may write its output, and holds the output for it.
 #pragma once
 
 #include <filesystem>

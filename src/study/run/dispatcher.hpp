@@ -1,3 +1,4 @@
+// The messages between the root and the ranks that ask it for work.
 #pragma once
 
 #include <atomic>

@@ -30,12 +30,13 @@ std::vector<Task> PendingCases::take(int group_size, const Tally& done) {
   const double slowness = (done.measured_seconds + 0.1) / (done.estimated_seconds + 0.001);
   std::vector<Task> tasks;
   for (const QueuedCase& queued : queue_.take(group_size, slowness)) {
-    const auto [device, cached] = plan_.device(queued.index);
+    const ScannedDevice scanned = plan_.device(queued.index);
+    const DeviceListing& device = scanned.listing;
     Task& task = tasks.emplace_back();
     task.file = device.file;
     task.entry = device.entry;
     task.device_fingerprint = device.fingerprint;
-    task.cached = cached;
+    task.cached = scanned.cached;
     task.band = plan_.at(queued.index).band;
     task.variant = plan_.at(queued.index).variant;
     task.crash_key = plan_.crash_key(queued.index);
@@ -43,7 +44,7 @@ std::vector<Task> PendingCases::take(int group_size, const Tally& done) {
     task.save_within_seconds = queue_.save_within_seconds(slowness);
     task.threaded = plan_.cost(queued.index).useful_ranks > 1;
     task.suspect = queued.suspect;
-    plan_.label(queued.index, task.summary);
+    plan_.label(queued.index, device, task.summary);
     task.summary.ports = device.ports;
     task.summary.fingerprint = plan_.fingerprint(queued.index);
     task.summary.message = device.error;

@@ -1,3 +1,4 @@
+// Turns the cases that remain to be computed into tasks.
 #pragma once
 
 #include "study/journal/crash_record.hpp"

@@ -1,3 +1,4 @@
+// What a run tells its user on standard error.
 #pragma once
 
 #include <chrono>

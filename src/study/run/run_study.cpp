@@ -195,8 +195,8 @@ void StudyRun::compute() {
     };
     source.show = [&](const Tally& done) { progress->update(done); };
   }
-  // Many ranks save less often, to spare the file system's metadata server.
-  const double save_every = study_.save_every.value_or(std::clamp(world_.size() / 200.0, 2.0, 5.0));
+  const double save_every =
+      study_.save_every.value_or(std::clamp(least_save_interval(world_.size()), 2.0, 5.0));
   std::string trouble;
   try {
     Dispatcher dispatcher(world_, source);

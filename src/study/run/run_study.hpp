@@ -1,3 +1,4 @@
+// Runs a study from its inputs to its results file.
 #pragma once
 
 #include <optional>

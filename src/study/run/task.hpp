@@ -1,3 +1,4 @@
+// One case as the root hands it to a rank.
 #pragma once
 
 #include <string>

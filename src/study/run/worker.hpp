@@ -1,3 +1,4 @@
+// Fits and saves the cases that a rank is given.
 #pragma once
 
 #include <functional>

@@ -37,7 +37,8 @@ class SavedWork : public test::ScratchStudy {
          {},
          {{"a/b", 1.5}, {"lot", "007"}},
          {{"order", number % 2 == 0 ? ParameterValue("auto") : ParameterValue(10.0)}},
-         {0xfedcba9876543210, static_cast<std::uint64_t>(number)}};
+         {0xfedcba9876543210, static_cast<std::uint64_t>(number)},
+         90.0};
     double value = 0.0;
     for (const auto& field : metric_fields) s.metrics.*field.member = ++value;
     for (const auto& field : stage_fields) s.stages.*field.member = ++value;
