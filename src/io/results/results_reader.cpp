@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <system_error>
 
+#include "io/files/spelling.hpp"
 #include "io/files/text.hpp"
 #include "io/results/stored_cases.hpp"
 
@@ -96,10 +97,15 @@ std::size_t ResultsReader::find(std::string_view id) const {
   for (std::size_t k = 0; k < std::min<std::size_t>(count, 12); ++k) {
     choices.push_back(cases()[of_device.empty() ? k : of_device[k]].id);
   }
-  throw std::runtime_error(fmt::format(
-      "{}: {} {}; the choices are {}{}", state_->path.string(),
-      of_device.empty() ? "no finished case is named" : "several cases have the device", quote(id),
-      fmt::join(choices, " "), count > choices.size() ? " and more, which 'phstudy summary' lists" : ""));
+  std::vector<std::string_view> names;
+  const bool names_band = id.find('@') != std::string_view::npos;
+  for (const CaseSummary& stored : cases()) names.emplace_back(names_band ? stored.id : stored.device);
+  names.erase(std::unique(names.begin(), names.end()), names.end());
+  throw std::runtime_error(
+      fmt::format("{}: {} {}{}; the choices are {}{}", state_->path.string(),
+                  of_device.empty() ? "no finished case is named" : "several cases have the device",
+                  quote(id), of_device.empty() ? did_you_mean(id, names) : "", fmt::join(choices, " "),
+                  count > choices.size() ? " and more, which 'phstudy summary' lists" : ""));
 }
 
 CaseRecord ResultsReader::read(std::size_t row) const {

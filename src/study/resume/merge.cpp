@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "parallel/stop_signals.hpp"
+#include "study/analysis/answers.hpp"
 #include "study/resume/finished_work.hpp"
 
 namespace phstudy {
@@ -71,6 +72,7 @@ void Merge::add(std::size_t index, CaseRecord record) {
   plan_.label(index, record.summary);
   draft().writer.add(record, index);
   draft().statistics.add(record.summary);
+  draft().notes.add(record, index);
   draft().written[index] = true;
   draft().not_ok[index] = record.summary.status != Status::ok;
 }
@@ -130,6 +132,7 @@ std::optional<Digest> Merge::finish(const TimeAccount& account) {
   }
   digest.statistics = draft().statistics.tables();
   writer.write_tables(digest.statistics);
+  write_answers(writer.root(), draw_answers(draft().notes));
   digest.timing = account.closing_balance();
   writer.close(digest.timing);
   PosixFile(temporary_, O_WRONLY).publish_as(place_.target());

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "io/results/results_file.hpp"
+#include "study/analysis/case_notes.hpp"
 #include "study/analysis/statistics.hpp"
 #include "study/journal/time_account.hpp"
 #include "study/resume/output_place.hpp"
@@ -42,10 +43,14 @@ class Merge {
   /// The file so far.
   struct Draft {
     Draft(const std::filesystem::path& path, const Plan& plan, const StudyInfo& info)
-        : writer(path, plan.study().output, info), written(plan.size()), not_ok(plan.size()) {}
+        : writer(path, plan.study().output, info),
+          notes(notes_for(plan.study())),
+          written(plan.size()),
+          not_ok(plan.size()) {}
 
     ResultsWriter writer;
     StatisticsCollector statistics;
+    CaseNotes notes;
     std::vector<bool> written, not_ok;
   };
 
