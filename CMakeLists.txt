@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(phstudy VERSION 0.1.0 LANGUAGES C CXX
+project(phstudy VERSION 0.2.0 LANGUAGES C CXX
         DESCRIPTION "Passive port-Hamiltonian models from frequency-response data")
 
 option(PHSTUDY_NATIVE "Use every instruction of this processor; the program may not run on others" OFF)
@@ -24,6 +24,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
+include(cmake/numerics_digest.cmake)
 include(cmake/loopback.cmake)
 include(cmake/install.cmake)
 

@@ -35,6 +35,8 @@ if(PKG_CONFIG_FOUND)
   phstudy_need(MATIO_FOUND "matio" libmatio-dev)
   pkg_check_modules(XXHASH IMPORTED_TARGET libxxhash)
   phstudy_need(XXHASH_FOUND "xxHash" libxxhash-dev)
+  pkg_check_modules(LIBZIP IMPORTED_TARGET libzip)
+  phstudy_need(LIBZIP_FOUND "libzip" libzip-dev)
   # CMake asks HDF5's compiler wrapper, which fails in a folder with a space in its path.
   if(NOT HDF5_FOUND)
     pkg_check_modules(PKG_HDF5 IMPORTED_TARGET hdf5)

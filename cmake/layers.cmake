@@ -55,7 +55,7 @@ set_source_files_properties(${page_source} PROPERTIES COMPILE_OPTIONS -Wno-overl
 phstudy_sources(pipeline_sources src/generate src/io src/study src/report)
 add_library(phstudy_pipeline STATIC ${pipeline_sources} ${page_source})
 target_link_libraries(phstudy_pipeline PUBLIC phstudy_library ${hdf5_target} ${yaml_target} nlohmann_json::nlohmann_json
-                      PkgConfig::MATIO PkgConfig::XXHASH ZLIB::ZLIB Threads::Threads)
+                      PkgConfig::MATIO PkgConfig::XXHASH PkgConfig::LIBZIP ZLIB::ZLIB Threads::Threads)
 phstudy_configure(phstudy_pipeline)
 
 phstudy_sources(program_sources src/cli)

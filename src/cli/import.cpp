@@ -82,8 +82,9 @@ ExitCode import_devices(const ImportArguments& arguments) {
 
   std::vector<DeviceListing> listings;
   for (const auto& file : files) {
-    for (DeviceListing& listing : list_devices(file, arguments.options))
+    visit_devices(file, arguments.options, 0, 1, [&](DeviceListing&& listing, const FrequencyResponse*) {
       listings.push_back(std::move(listing));
+    });
   }
   const auto warn = [](const std::vector<std::string>& warnings) {
     for (const std::string& warning : warnings) fmt::print(stderr, "phstudy: warning: {}\n", warning);
@@ -101,11 +102,12 @@ ExitCode import_devices(const ImportArguments& arguments) {
       continue;
     }
     warn(listing.warnings);
-    writer.add(device);
+    const Parameter parameter = device.response.parameter;
+    writer.add(std::move(device));
     ++written;
-    fmt::print("{}: {}-port {}, {} {}, {:g} to {:g} Hz\n", listing.name, listing.ports,
-               name_of(device.response.parameter), listing.samples,
-               listing.samples == 1 ? "sample" : "samples", listing.lowest_hz, listing.highest_hz);
+    fmt::print("{}: {}-port {}, {} {}, {:g} to {:g} Hz\n", listing.name, listing.ports, name_of(parameter),
+               listing.samples, listing.samples == 1 ? "sample" : "samples", listing.lowest_hz,
+               listing.highest_hz);
   }
   if (written == 0)
     throw std::runtime_error(fmt::format("no device could be read, so {} is not written", arguments.output));
@@ -131,7 +133,9 @@ CLI::Option* add_input_flag(CLI::App& command, InputOptions& options, std::strin
 
 void add_input_flags(CLI::App& command, InputOptions& options) {
   for (const InputOptionKey& known : input_option_keys) {
-    add_input_flag(command, options, known.key, known.help)->group("Touchstone and CSV files");
+    add_input_flag(command, options, known.key, known.help)
+        ->type_name(known.choices.empty() ? "VALUE" : std::string(known.choices))
+        ->group("Input files");
   }
 }
 

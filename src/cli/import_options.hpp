@@ -1,3 +1,4 @@
+// The input options as flags of a command.
 #pragma once
 
 #include <CLI/CLI.hpp>

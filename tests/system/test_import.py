@@ -189,7 +189,7 @@ def test_huge_declarations_are_refused_before_allocation(phstudy, tmp_path):
             response=declared(10**11, chunks=True),
         )
         add_device(file, "ports", response=declared(40, 10**5, 10**5, chunks=True))
-        add_device(file, "values", frequency=np.arange(1000.0), response=declared(1000, 1000, 1000, **packed))
+        add_device(file, "values", frequency=np.arange(1e6), response=declared(10**6, 1000, 1000, **packed))
         add_device(file, "overflow", response=declared(40, 2**32, 2**32, chunks=(1, 1, 1)))
         add_device(file, "unwritten", frequency=np.arange(100.0), response=declared(100, 1000, 1000))
         add_device(file, "partly", frequency=np.arange(100.0), response=declared(100, 1000, 1000, **packed))[

@@ -1,3 +1,4 @@
+// Writes files that appear whole or not at all.
 #pragma once
 
 #include <filesystem>

@@ -1,3 +1,4 @@
+// Turns values into bytes and back, for messages between ranks and for scratch files.
 #pragma once
 
 #include <array>

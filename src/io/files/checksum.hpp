@@ -1,3 +1,4 @@
+// Checksums of bytes and of values.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// The largest input that is accepted.
 #pragma once
 
 #include <cstddef>
@@ -5,24 +6,24 @@
 
 #include "linalg/types.hpp"
 
-/// The largest input that is accepted. Each is checked before memory is set aside; docs/limits.md lists them.
+/// Each limit is checked before memory is set aside; docs/limits.md lists them.
 namespace phstudy::limits {
 
 inline constexpr Index ports = 1024;
 inline constexpr Index samples = 10'000'000;
-/// samples × ports² of one device: 2 GiB of complex numbers.
-inline constexpr Index values = Index{1} << 27;
+/// samples × ports² of one device: what fills three quarters of this machine's memory, and at least 2 GiB.
+Index values();
 inline constexpr Index order = 20'000;
 inline constexpr std::size_t devices_per_file = 10'000'000;
 inline constexpr std::size_t cases = 10'000'000;
 inline constexpr std::size_t name_bytes = 255;
 inline constexpr std::size_t parameters_per_device = 1000;
 
-/// A Touchstone file, a CSV file or a table of device parameters.
+/// Text that is held in memory whole: a table, or a Touchstone file in UTF-16.
 inline constexpr std::uintmax_t text_file_bytes = std::uintmax_t{4} << 30;
 inline constexpr std::size_t csv_columns = 2 * 256 * 256 + 1;
 
-/// The numbers in one HDF5 dataset. The matrices of a model of the largest order fit.
+/// The numbers in one HDF5 dataset, unless values() is more. The matrices of the largest model fit.
 inline constexpr Index dataset_elements = order * order;
 /// One string in an HDF5 file.
 inline constexpr std::size_t string_bytes = std::size_t{16} << 20;

@@ -1,3 +1,4 @@
+// Reads and writes a file at given offsets, and makes it durable.
 #pragma once
 
 #include <cstdint>

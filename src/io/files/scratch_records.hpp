@@ -1,3 +1,4 @@
+// Keeps numerous small records in a temporary file instead of in memory.
 #pragma once
 
 #include <cstdint>

@@ -1,3 +1,4 @@
+// Decodes text, takes it apart into lines, words and numbers, and quotes it in messages.
 #pragma once
 
 #include <cstdint>

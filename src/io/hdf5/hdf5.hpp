@@ -1,3 +1,4 @@
+// Files, groups, datasets and attributes of HDF5, as objects that close themselves.
 #pragma once
 
 #include <cstdint>

@@ -32,7 +32,8 @@ void GroupWithArrays::read_elements(const std::string& name, std::int64_t type, 
   const auto stored_rank =
       check(H5Sget_simple_extent_dims(space.get(), extents.data(), nullptr), action, name);
   const auto size = static_cast<double>(extents[0]) * static_cast<double>(extents[1]);
-  if (stored_rank != rank || size > limits::values) fail(fmt::format("'{}' has the wrong shape", name));
+  if (stored_rank != rank || size > limits::dataset_elements)
+    fail(fmt::format("'{}' has the wrong shape", name));
   // Row-major elements read as the transpose.
   values.resize(static_cast<Index>(extents[rank - 1]), rank == 1 ? 1 : static_cast<Index>(extents[0]));
   if (size > 0) check(H5Aread(stored.get(), type, values.data()), action, name);

@@ -1,3 +1,4 @@
+// Stores small arrays as attributes of an HDF5 group.
 #pragma once
 
 #include "io/hdf5/hdf5.hpp"

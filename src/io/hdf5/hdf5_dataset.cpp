@@ -81,10 +81,8 @@ Dataset::Dataset(Handle handle, std::shared_ptr<const std::string> file, std::st
 
 void Dataset::require_readable() const {
   if (size_ == 0) return;
-  if (size_ > limits::dataset_elements) {
-    fail(fmt::format("its shape ({}) is above the limit of {} values", fmt::join(shape_, ", "),
-                     limits::dataset_elements));
-  }
+  if (const Index most = std::max(limits::dataset_elements, limits::values()); size_ > most)
+    fail(fmt::format("its shape ({}) is above the limit of {} values", fmt::join(shape_, ", "), most));
   const Handle creation(check(H5Dget_create_plist(id()), "read the layout"));
   const H5D_layout_t layout = H5Pget_layout(creation.get());
   if (layout == H5D_COMPACT) return;
@@ -132,9 +130,10 @@ void Dataset::read(std::span<double> values) const {
 void Dataset::read(std::span<Complex> values) const {
   if (std::ssize(values) != size_) fail(fmt::format("it has {} values, not {}", size_, values.size()));
   if (kind_ == Kind::real || kind_ == Kind::integer) {
-    std::vector<double> reals(values.size());
+    // Read into the first half and spread from the end, so that no second buffer is needed.
+    const std::span reals(reinterpret_cast<double*>(values.data()), values.size());
     read(reals);
-    std::copy(reals.begin(), reals.end(), values.begin());
+    for (std::size_t k = values.size(); k-- > 0;) values[k] = Complex(reals[k], 0.0);
     return;
   }
   const Handle stored(check(H5Dget_type(id()), "read the type"));

@@ -1,3 +1,4 @@
+// The HDF5 library's own interface, and the state that the wrapper keeps of it.
 #pragma once
 
 #include <hdf5.h>

@@ -211,7 +211,7 @@ DeviceFileWriter::DeviceFileWriter(const std::filesystem::path& path)
       file_(hdf5::File::create(place_.temporary(), path)),
       devices_(file_.create_group("devices")) {}
 
-void DeviceFileWriter::add(const Device& device) {
+void DeviceFileWriter::add(Device device) {
   const Index ports = device.response.ports(), samples = device.response.samples();
   try {
     check_device_name(device.name);
@@ -222,7 +222,7 @@ void DeviceFileWriter::add(const Device& device) {
   }
   if (devices_.has(device.name)) devices_.fail(fmt::format("two devices are named {}", quote(device.name)));
 
-  FrequencyResponse by_rows = device.response;
+  FrequencyResponse& by_rows = device.response;
   transpose_samples(by_rows);
   const hdf5::Group group = devices_.create_group(device.name);
   group.set_attribute("parameter", name_of(by_rows.parameter));

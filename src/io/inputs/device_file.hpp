@@ -1,3 +1,4 @@
+// Reads and writes HDF5 device files.
 #pragma once
 
 #include <filesystem>
@@ -33,7 +34,7 @@ class DeviceFileWriter {
   explicit DeviceFileWriter(const std::filesystem::path& path);
 
   /// Throws if the device is not valid, or its name is unusable or taken.
-  void add(const Device& device);
+  void add(Device device);
   /// Notes in the root attribute `command` which command wrote the file, so that it may replace it later.
   void mark(std::string_view command);
   void commit();

@@ -141,15 +141,6 @@ void visit_devices(const std::filesystem::path& file, const InputOptions& option
     visit_one(file, entries[k], visit, [&](auto& warnings) { return reader->read(entries[k], &warnings); });
 }
 
-std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
-                                        std::size_t part, std::size_t parts) {
-  std::vector<DeviceListing> listings;
-  visit_devices(file, options, part, parts, [&](DeviceListing&& listing, const FrequencyResponse*) {
-    listings.push_back(std::move(listing));
-  });
-  return listings;
-}
-
 std::vector<std::filesystem::path> device_files_in(const std::filesystem::path& folder) {
   std::vector<std::filesystem::path> files;
   for (const auto& item : std::filesystem::directory_iterator(folder)) {

@@ -1,3 +1,4 @@
+// Finds, lists and loads the devices of input files, whatever their format.
 #pragma once
 
 #include <cstdint>
@@ -17,7 +18,7 @@ class DeviceFileReader;
 /// What is known of a device without keeping its samples.
 struct DeviceListing {
   std::filesystem::path file;
-  /// Its name within the file: the HDF5 group, or the stem of a Touchstone or CSV file.
+  /// Its name within the file: the HDF5 group, or the stem of a file that holds one device.
   std::string entry;
   /// `entry` in printable UTF-8. complete_labels makes it unique.
   std::string name;
@@ -33,24 +34,22 @@ struct DeviceListing {
   DeviceParameters parameters;
   /// To show to the user once; each names the file.
   std::vector<std::string> warnings;
+  /// A flaw of the data that bears on every model of it, for the message of each case. Mostly empty.
+  std::string remark;
 };
 
 /// Gets each listing and, if the device is usable, its samples.
 using DeviceVisitor = std::function<void(DeviceListing&&, const FrequencyResponse*)>;
 
-/// Visits the devices of an HDF5, Touchstone or CSV file, sorted by entry. Each is read, checked and dropped,
+/// Visits the devices of a file, sorted by entry. Each is read, checked and dropped,
 /// so memory is that of one device. Never throws for a bad file: one that is unusable as a whole gives a
 /// single listing with the error, named by its stem.
 /// Processes can share a large file: `part` of `parts` gets the devices number part, part + parts, ...
 void visit_devices(const std::filesystem::path& file, const InputOptions& options, std::size_t part,
                    std::size_t parts, const DeviceVisitor& visit);
 
-/// The listings of visit_devices.
-std::vector<DeviceListing> list_devices(const std::filesystem::path& file, const InputOptions& options,
-                                        std::size_t part = 0, std::size_t parts = 1);
-
-/// The files in `folder` that are named as Touchstone, CSV or TSV, and its HDF5 device files, sorted. Hidden
-/// files and subfolders are left out.
+/// The files in `folder` that stand for devices (docs/inputs.md), sorted. Hidden files and subfolders are
+/// left out.
 std::vector<std::filesystem::path> device_files_in(const std::filesystem::path& folder);
 
 /// The part of a listing that is decided for all inputs together.

@@ -1,3 +1,4 @@
+// Takes device parameters from a file's name.
 #pragma once
 
 #include <map>

@@ -1,3 +1,4 @@
+// Reads a table of device parameters.
 #pragma once
 
 #include <map>

@@ -57,9 +57,12 @@ void check_device_size(Index ports, Index samples) {
     throw std::invalid_argument(
         fmt::format("{} samples are above the limit of {}", samples, limits::samples));
   }
-  if (ports * ports * samples > limits::values) {
-    throw std::invalid_argument(fmt::format("{} samples of {} ports are above the limit of {} values",
-                                            samples, ports, limits::values));
+  if (const Index most = limits::values(); ports * ports * samples > most) {
+    throw std::invalid_argument(
+        fmt::format("{} samples of {} ports take {:.1f} GB, which is above the limit of {:.1f} GB that this "
+                    "machine's memory sets",
+                    samples, ports, 1e-9 * sizeof(Complex) * static_cast<double>(ports * ports * samples),
+                    1e-9 * sizeof(Complex) * static_cast<double>(most)));
   }
 }
 

@@ -1,3 +1,4 @@
+// The checks and conversions that the readers of all formats share.
 #pragma once
 
 #include <string>

@@ -1,3 +1,4 @@
+// Finds the files that a study reads, and names those that it writes beside its results.
 #pragma once
 
 #include <filesystem>

@@ -31,7 +31,7 @@ std::vector<DeviceListing> listings_of(const std::vector<std::filesystem::path>&
                                        std::vector<std::string>* warnings = nullptr) {
   std::vector<DeviceListing> listings;
   for (const auto& file : files) {
-    for (DeviceListing& listing : list_devices(file, {})) listings.push_back(std::move(listing));
+    for (DeviceListing& listing : listed_in(file)) listings.push_back(std::move(listing));
   }
   const auto remarks = complete_listings(listings, options_from(stated));
   if (warnings != nullptr) *warnings = remarks;
@@ -41,7 +41,7 @@ std::vector<DeviceListing> listings_of(const std::vector<std::filesystem::path>&
 TEST(Inputs, ADeviceFileReadsBackInParts) {
   const FilesFolder folder;
   write_numbered_devices(folder.path() / "a.h5", {0, 1, 2, 3, 4});
-  const auto part = list_devices(folder.path() / "a.h5", {}, 1, 2);
+  const auto part = listed_in(folder.path() / "a.h5", {}, 1, 2);
   ASSERT_EQ(part.size(), 2U);
   const Device device = DeviceLoader({}).load(part[1]), expected = numbered_device(3);
   EXPECT_EQ(device.name, "d3");
@@ -55,7 +55,7 @@ TEST(Inputs, ADeviceFileReadsBackInParts) {
 TEST(Inputs, TheFingerprintFollowsTheSamplesAlone) {
   const FilesFolder folder;
   const auto file = folder.write("a.s1p", one_port_file);
-  const DeviceListing listing = list_devices(file, {}).at(0);
+  const DeviceListing listing = listed_in(file).at(0);
   folder.write("a.s1p", "! edited\n" + std::string(one_port_file));
   EXPECT_EQ(DeviceLoader({}).load(listing).response.samples(), 2);
   folder.write("a.s1p", "# Hz S RI R 75\n1 0.5 0\n2 0.25 0\n");

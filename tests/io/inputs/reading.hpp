@@ -30,6 +30,15 @@ inline Reading read_as(std::string_view extension, std::string text, const State
   return reading;
 }
 
+inline std::vector<DeviceListing> listed_in(const std::filesystem::path& file, const Stated& stated = {},
+                                            std::size_t part = 0, std::size_t parts = 1) {
+  std::vector<DeviceListing> listings;
+  visit_devices(
+      file, options_from(stated), part, parts,
+      [&](DeviceListing&& listing, const FrequencyResponse*) { listings.push_back(std::move(listing)); });
+  return listings;
+}
+
 /// The message of the error that `action` throws.
 template <typename Action>
 std::string error_of(const Action& action) {

@@ -1,3 +1,4 @@
+// Reads a frequency response from a table of text.
 #pragma once
 
 #include <string>

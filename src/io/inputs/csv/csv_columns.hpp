@@ -1,3 +1,4 @@
+// Tells from a column's header what it holds.
 #pragma once
 
 #include <optional>

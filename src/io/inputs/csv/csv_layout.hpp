@@ -1,3 +1,4 @@
+// Assigns the columns of a table to the frequency and the entries of the matrix.
 #pragma once
 
 #include <string>

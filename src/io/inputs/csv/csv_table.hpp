@@ -1,3 +1,4 @@
+// Splits text into rows and cells, and reads the numbers in them.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Reads and writes Touchstone files.
 #pragma once
 
 #include <optional>

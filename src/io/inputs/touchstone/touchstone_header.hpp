@@ -1,3 +1,4 @@
+// The option line and the keywords of a Touchstone file.
 #pragma once
 
 #include <optional>

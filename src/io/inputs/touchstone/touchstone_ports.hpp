@@ -1,3 +1,4 @@
+// Converts a Touchstone file's port conventions to single-ended ports at real references.
 #pragma once
 
 #include <string>
