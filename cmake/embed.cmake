@@ -13,5 +13,7 @@ endfunction()
 
 embed(html report.html)
 embed(style report.css)
-embed(script text.js scales.js chart.js case_table.js study_view.js case_view.js main.js)
+embed(script text.js packed.js network.js scales.js chart.js traces.js case_table.js study_view.js sweep_view.js
+      group_view.js parametric_model.js parametric_view.js case_response.js entry_picker.js response_views.js case_view.js
+      main.js)
 file(WRITE ${OUTPUT} "${source}")

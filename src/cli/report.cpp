@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "cli/commands.hpp"
+#include "cli/summary.hpp"
 
 namespace phstudy {
 
@@ -21,7 +22,14 @@ Command add_report_command(CLI::App& app) {
   command->add_option("-o,--output", arguments->output, "The page to write; it works offline")
       ->type_name("FILE.html")
       ->required();
-  command->add_option("--plots", arguments->options.plotted_cases, "How many of the worst cases get plots")
+  command
+      ->add_option("--size", arguments->options.megabytes, "Megabytes to stay under; more gives more detail")
+      ->type_name("MB")
+      ->check(CLI::Range(0.2, 2000.0))
+      ->capture_default_str();
+  command
+      ->add_option("--plots", arguments->options.plotted_cases,
+                   "At most so many of the worst cases get plots")
       ->type_name("N")
       ->check(CLI::NonNegativeNumber)
       ->capture_default_str();
@@ -30,6 +38,7 @@ Command add_report_command(CLI::App& app) {
                    "A case or device that gets plots in full detail wherever it ranks; may be repeated")
       ->type_name("ID")
       ->allow_extra_args(false);
+  add_group_by_option(*command, arguments->options.group_by);
   command->add_flag("--force", arguments->options.force, "Replace an output that is not a report");
   command->footer("Example:\n  phstudy report results/filters.h5 --output filters.html");
 

@@ -1,59 +1,81 @@
 #include "report/packed_curve.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
-#include <cstdint>
 #include <string_view>
+
+#include "study/analysis/percentiles.hpp"
 
 namespace phstudy {
 namespace {
 
-std::string base64(const std::vector<std::uint8_t>& bytes) {
-  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-  std::string text;
-  for (std::size_t start = 0; start < bytes.size(); start += 3) {
-    const std::size_t count = std::min<std::size_t>(3, bytes.size() - start);
-    std::uint32_t group = 0;
-    for (std::size_t k = 0; k < count; ++k) group |= std::uint32_t{bytes[start + k]} << (16 - 8 * k);
-    for (std::size_t k = 0; k < 4; ++k) text += k <= count ? digits[(group >> (18 - 6 * k)) & 63U] : '=';
-  }
-  return text;
+/// 0, -1, 1, -2, ... become 0, 1, 2, 3, ...
+std::uint64_t without_sign(std::int64_t value) { return value < 0 ? -2 * value - 1 : 2 * value; }
+
+int bits_in(std::uint64_t value) { return static_cast<int>(std::bit_width(value)); }
+
+std::int64_t bits_in_all(const std::vector<std::int64_t>& values) {
+  std::int64_t bits = 0;
+  for (const std::int64_t value : values) bits += bits_in(without_sign(value));
+  return bits;
 }
 
-/// No more than 18 decades below the largest, which is where rounding noise ends.
-double smallest_size(const Vector& values) {
+/// Rounded down, so that it is short in JSON.
+double power_of_ten_below(double value) { return std::pow(10.0, std::floor(std::log10(value))); }
+
+}  // namespace
+
+void IntegerPacker::put(std::uint64_t bits, int count) {
+  constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  pending_ = pending_ << count | bits;
+  for (pending_count_ += count; pending_count_ >= 6; pending_count_ -= 6)
+    text_ += digits[(pending_ >> (pending_count_ - 6)) & 63U];
+}
+
+void IntegerPacker::add(std::vector<std::int64_t> values) {
+  std::size_t passes = 0;
+  for (std::vector<std::int64_t> next = values; passes < 3; ++passes, values = next) {
+    for (std::size_t k = next.size(); k > passes + 1; --k) next[k - 1] -= next[k - 2];
+    if (bits_in_all(next) >= bits_in_all(values)) break;
+  }
+  put(passes, 2);
+  // In sixteenths of a bit.
+  int recent_width = 128;
+  for (const std::int64_t value : values) {
+    const int low_bits = recent_width / 16;
+    const std::uint64_t shifted = without_sign(value) + (std::uint64_t{1} << low_bits);
+    put(0, bits_in(shifted) - low_bits - 1);
+    put(shifted, bits_in(shifted));
+    recent_width = (3 * recent_width + 16 * bits_in(without_sign(value))) / 4;
+  }
+}
+
+std::string IntegerPacker::text() && {
+  put(0, (6 - pending_count_) % 6);
+  return std::move(text_);
+}
+
+std::int64_t CurveScale::code_of(double value) const {
+  const double code = std::asinh(value / unit) / step;
+  return std::isfinite(code) ? std::llround(code) : gap_code;
+}
+
+CurveScale scale_for(const Vector& values, double step) {
   double least = infinity, most = 0.0;
   for (const double value : values) {
     if (!std::isfinite(value) || value == 0.0) continue;
     least = std::min(least, std::abs(value));
     most = std::max(most, std::abs(value));
   }
-  return most > 0.0 ? std::max(least, 1e-18 * most) : 1.0;
+  return {most > 0.0 ? power_of_ten_below(std::max({least, 1e-18 * most, 1e-300})) : 1.0, step};
 }
 
-}  // namespace
-
-PackedCurve pack_curve(const Vector& values, std::optional<double> unit) {
-  constexpr long gap = 65535;
-  PackedCurve curve{unit ? *unit : smallest_size(values), infinity, -infinity, {}};
-  std::vector<double> levels;
-  for (const double value : values) {
-    const double level = levels.emplace_back(std::asinh(value / curve.unit));
-    if (!std::isfinite(level)) continue;
-    curve.low = std::min(curve.low, level);
-    curve.high = std::max(curve.high, level);
-  }
-  if (curve.low > curve.high) curve.low = curve.high = 0.0;
-
-  const double span = curve.high > curve.low ? curve.high - curve.low : 1.0;
-  std::vector<std::uint8_t> bytes;
-  for (const double level : levels) {
-    const long code = std::isfinite(level) ? std::lround((level - curve.low) / span * (gap - 1)) : gap;
-    bytes.push_back(static_cast<std::uint8_t>(code & 255));
-    bytes.push_back(static_cast<std::uint8_t>(code >> 8));
-  }
-  curve.codes = base64(bytes);
-  return curve;
+CurveScale frequency_scale_for(const Vector& hertz, double share) {
+  std::vector<double> distances{1.0};
+  for (Index k = 1; k < hertz.size(); ++k) distances.push_back(1.0 - hertz[k - 1] / hertz[k]);
+  const double usual = Percentiles(std::move(distances)).at(0.25);
+  return scale_for(hertz, power_of_ten_below(std::max(1e-11, share * usual)));
 }
 
 std::vector<Index> spread_indices(Index count, Index most) {

@@ -1,8 +1,8 @@
+// The page's markup, style and scripts: the files of src/report/page, which cmake/embed.cmake compiles in.
 #pragma once
 
 #include <string_view>
 
-/// The files of src/report/page, which cmake/embed.cmake compiles in.
 namespace phstudy::page {
 
 extern const std::string_view html;

@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include <random>
+
 #include "report/packed_curve.hpp"
 
 namespace phstudy {
@@ -27,28 +29,41 @@ CaseRecord four_port_record(const CaseSummary& summary) {
   record.hertz = record.margin_hertz = record.preview.hertz = Vector::LinSpaced(400, 1e6, 1e9);
   record.error_by_sample = record.margin = Vector::LinSpaced(400, 1e-3, 1.0);
   for (int entry = 0; entry < 16; ++entry) record.preview.entries.push_back({entry % 4, entry / 4});
-  record.preview.data = record.preview.model = ComplexMatrix::Constant(16, 400, {0.3, 0.4});
+  // Noise, which packs worst.
+  record.preview.data.resize(16, 400);
+  std::mt19937 random(1);
+  std::normal_distribution<double> normal;
+  for (Complex& value : record.preview.data.reshaped()) value = {normal(random), normal(random)};
+  record.preview.model = 1.01 * record.preview.data;
   return record;
 }
 
 std::string page_of(const std::vector<CaseSummary>& cases, const ReportOptions& options = {}) {
   std::string page;
-  render_report(
-      {}, cases, [&](std::size_t index) { return four_port_record(cases[index]); }, options,
-      [&](std::string_view text) { page += text; });
+  ReportSource source;
+  source.cases = cases;
+  source.read = [&](std::size_t index) { return four_port_record(cases[index]); };
+  render_report(source, options, [&](std::string_view text) { page += text; });
   return page;
 }
 
-TEST(PackedCurve, CodesTheEndsAndGaps) {
-  Vector values(3);
-  values << 2.0, not_a_number, 50.0;
-  const PackedCurve curve = pack_curve(values);
-  EXPECT_EQ(curve.codes, "AAD///7/");  // 0, 65535 and 65534
-  EXPECT_DOUBLE_EQ(curve.unit * std::sinh(curve.low), 2.0);
-  EXPECT_DOUBLE_EQ(curve.unit * std::sinh(curve.high), 50.0);
-  EXPECT_EQ(pack_curve(Vector::Zero(1)).codes, "AAA=");
-  EXPECT_EQ(pack_curve(Vector::Constant(2, infinity)).codes, "/////w==");
-  EXPECT_EQ(pack_curve(Vector()).codes, "");
+TEST(PackedCurve, CodesKeepTheRelativePrecisionAndMarkGaps) {
+  Vector values(4);
+  values << -3e-7, 0.0, 50.0, not_a_number;
+  const CurveScale scale = scale_for(values, 1e-4);
+  for (const double value : values.head(3)) {
+    const double decoded = scale.unit * std::sinh(scale.step * static_cast<double>(scale.code_of(value)));
+    EXPECT_NEAR(decoded, value, 1e-4 * std::abs(value));
+  }
+  EXPECT_EQ(scale.code_of(not_a_number), gap_code);
+}
+
+TEST(PackedCurve, ASmoothCurveTakesAboutABitAPoint) {
+  std::vector<std::int64_t> parabola;
+  for (std::int64_t k = 0; k < 600; ++k) parabola.push_back(1'000'000 + 37 * k * k);
+  IntegerPacker packer;
+  packer.add(parabola);
+  EXPECT_LT(std::move(packer).text().size(), 130U);
 }
 
 TEST(PackedCurve, ThinningKeepsEndsAndPeaks) {
@@ -79,18 +94,25 @@ TEST(Report, UsersTextCannotLeaveItsScriptElement) {
 TEST(Report, PlotsTheWorstAndTheChosen) {
   const std::vector cases{case_with("a", Status::ok, 1), case_with("b", Status::ok, 2),
                           case_with("c", Status::ok, 3)};
-  EXPECT_THAT(page_of(cases, {1, {"a"}, false}),
+  ReportOptions options;
+  options.plotted_cases = 1;
+  options.chosen_cases = {"a"};
+  EXPECT_THAT(page_of(cases, options),
               testing::AllOf(HasSubstr(R"(id="case-0")"), Not(HasSubstr(R"(id="case-1")")),
                              HasSubstr(R"(id="case-2")")));
-  EXPECT_THROW(page_of(cases, {1, {"z"}, false}), std::runtime_error);
+  options.chosen_cases = {"z"};
+  EXPECT_THROW(page_of(cases, options), std::runtime_error);
 }
 
-TEST(Report, ThinsTheCurvesOfALargeStudy) {
-  // In full detail these would take 75 MB.
-  const std::vector cases(1000, case_with("a", Status::ok, 1e-3));
-  const std::string page = page_of(cases);
-  EXPECT_THAT(page, HasSubstr(R"(id="case-999")"));
-  EXPECT_LT(page.size(), 60'000'000U);
+TEST(Report, ThinsTheCurvesToStayUnderItsSize) {
+  // In full detail these would take 15 MB.
+  const std::vector cases(300, case_with("a", Status::ok, 1e-3));
+  ReportOptions options;
+  options.megabytes = 2.0;
+  const std::string page = page_of(cases, options);
+  EXPECT_THAT(page, testing::AllOf(HasSubstr(R"("whole":true)"), HasSubstr(R"(id="case-299")")));
+  EXPECT_LT(page.size(), 2'000'000U);
+  EXPECT_GT(page.size(), 1'700'000U);
 }
 
 }  // namespace

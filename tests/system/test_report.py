@@ -1,78 +1,15 @@
 """phstudy report, opened from a file in headless Chromium."""
 
 import json
-import urllib.parse
 
 import h5py
 import numpy as np
 import pytest
 
+pytest_plugins = ["report_page"]
+
 MARKUP = '<img src=x onerror=alert(1)><script>alert(2)<!-- & "é" #%+'
 CASE_CHARTS = ["magnitude", "phase", "error", "margin", "singular", "plane"]
-
-
-class Page:
-    def __init__(self, driver):
-        self.driver = driver
-
-    def open(self, path, case=None):
-        self.driver.get("about:blank")
-        self.driver.get(path.as_uri() + (f"#case={urllib.parse.quote(case, safe='')}" if case else ""))
-
-    def find(self, selector):
-        return self.driver.find_element("css selector", selector)
-
-    def script(self, code, *arguments):
-        """Its result after the next frame, by when clicks have had their effect."""
-        self.driver.execute_async_script("requestAnimationFrame(() => setTimeout(arguments[0]))")
-        return self.driver.execute_script(code, *arguments)
-
-    def texts(self, selector):
-        return self.script(
-            "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector
-        )
-
-    def column(self, title):
-        return self.texts(f"#cases td:nth-child({self.texts('#cases th').index(title) + 1})")
-
-    def sort_by(self, title):
-        self.find(f"#cases th:nth-child({self.texts('#cases th').index(title) + 1}) button").click()
-
-    def filter(self, query):
-        self.find("#filter-text").clear()
-        self.find("#filter-text").send_keys(query)
-
-    def points(self, chart):
-        return int(self.script("return byId(arguments[0]).dataset.points", chart))
-
-
-@pytest.fixture(scope="module")
-def browser(need):
-    webdriver = pytest.importorskip("selenium.webdriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = need("chromium")
-    for flag in (
-        "headless=new",
-        "no-sandbox",
-        "disable-gpu",
-        "disable-dev-shm-usage",
-        "window-size=1400,1100",
-    ):
-        options.add_argument(f"--{flag}")
-    # The browser itself must not reach out either.
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND")
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    with webdriver.Chrome(
-        service=webdriver.chrome.service.Service(need("chromedriver")), options=options
-    ) as driver:
-        yield driver
-
-
-@pytest.fixture
-def page(browser):
-    yield Page(browser)
-    # A script error, or a request that the page's policy refused, is logged.
-    assert browser.get_log("browser") == []
 
 
 @pytest.fixture(scope="module")
@@ -140,6 +77,10 @@ def test_markup_stays_text(page, study):
     page.find("#cases td a").click()
     assert page.texts("#case-name") == [MARKUP]
     assert page.texts("#study-name") == ["<u>study"]
+    for name in ("sweeps", "groups"):
+        page.script(f"location.hash = 'page={name}'")
+        assert page.texts(f"#page-{name}:not([hidden]) h2")
+    assert MARKUP in page.script("return pages.groups.view.chart.plot.series.map(one => one.name)")
     assert page.texts("img, u, i, main script") == []
 
 
@@ -213,6 +154,7 @@ def test_ten_thousand_cases(phstudy, page, tmp_path):
     text = {"name": "many", "generate": "families.yaml", "fit": fit, "report": True}
     (tmp_path / "many.yaml").write_text(json.dumps(text))
     phstudy("run", "many.yaml", cwd=tmp_path, timeout=600)
+    assert (tmp_path / "results/many.html").stat().st_size < 10e6
     page.open(tmp_path / "results/many.html")
     assert page.points("by-variable") == 10_000
     assert page.script("return document.querySelectorAll('main *').length") < 2000

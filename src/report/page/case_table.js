@@ -12,15 +12,24 @@ function caseColumns(study) {
                                         ({name, values}) => column(
                                             name, name, values.every((value) => typeof value !== 'string'),
                                             formatValue, (one) => values[one.rank]));
+  const outlierColumn = column(
+      'outlier', 'Outlier', false,
+      (kinds, one) =>
+          element('span', {title: one.outliers?.map(({reason}) => reason).join('\n') ?? ''}, kinds ?? ''),
+      (one) => one.outliers?.map(({kind}) => kind).join(', ') ?? null);
   return [
     column('device', 'Device', false, (name, one) => element('a', {href: linkTo(one), title: one.id}, name)),
     column('band', 'Band', false, same),
     ...variables('setting'),
     column('status', 'Status', false, (_, one) => badge(one.status), (one) => -one.rank),
+    ...study.hasChoices ? [column('best', 'Best', false, same, (one) => one.group === null ? '' : 'best')] :
+                          [],
+    ...study.answers.outliers.length > 0 ? [outlierColumn] : [],
     column('ports', 'Ports', true, formatValue, (one) => one.ports || null),
     column('order', 'Order', true, formatValue, (one) => one.status === 'failed' ? null : one.order),
     column('rms', 'RMS error', true, withErrorUnit),
     column('max', 'Max error', true, withErrorUnit),
+    column('relative', 'Worst relative', true, formatPercent),
     column('margin', 'Margin', true, formatError),
     column('seconds', 'Time', true, formatSeconds),
     column(
@@ -43,8 +52,10 @@ function caseFilter(query, columns) {
     '=': (a, b) => a === b
   };
   const textOf = (one) => one.text ??=
-      [one.id, one.status, one.message, ...columns.map((column) => column.value(one))]
-          .filter((value) => typeof value === 'string')
+      [
+        one.id, one.status, one.message, one.outliers && 'outlier',
+        ...columns.map((column) => column.value(one))
+      ].filter((value) => typeof value === 'string')
           .join('\n')
           .toLowerCase();
   const tests = query.toLowerCase().split(/\s+/).filter(Boolean).map((word) => {

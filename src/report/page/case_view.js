@@ -1,32 +1,19 @@
 // The page of one case.
 
-/** The numbers of a PackedCurve (packed_curve.hpp). */
-function unpack([unit, low, high, codes]) {
-  const bytes = atob(codes);
-  return Array.from({length: bytes.length / 2}, (_, k) => {
-    const code = bytes.charCodeAt(2 * k) + 256 * bytes.charCodeAt(2 * k + 1);
-    if (code === 65535) return NaN;
-    const level = low + (high - low) * code / 65534;
-    // Zero lies between two codes when the values have both signs.
-    return low < 0 && Math.abs(level) < 0.5 * (high - low) / 65534 ? 0 : unit * Math.sinh(level);
-  });
-}
-
-const formatHertz = (hertz) => formatPrefixed(hertz, 'Hz', 5);
-const hertzTick = (hertz) => formatPrefixed(hertz, 'Hz', 8);
-
 class CaseView {
   constructor(study) {
     this.study = study;
-    this.charts = Object.fromEntries(['magnitude', 'phase', 'error', 'margin', 'singular', 'plane'].map(
-        (id) => [id, new Chart(byId(id))]));
+    this.charts = Object.fromEntries([...document.querySelectorAll('#case-plots canvas:not(#matrix)')].map(
+        (canvas) => [canvas.id, new Chart(canvas)]));
+    this.picker = new EntryPicker(() => this.showResponse());
+    this.view = magnitudeView;
     byId('log-frequency').onchange = () => this.zoom(null);
   }
 
   /** `neighbours` are the cases that Previous and Next go through. */
   show(one, neighbours) {
     this.one = one;
-    this.details = JSON.parse(byId(`case-${one.rank}`)?.textContent ?? 'null');
+    this.details = detailsOf(one);
     this.showPager(neighbours.includes(one) ? neighbours : this.study.cases);
     this.showText();
 
@@ -35,14 +22,14 @@ class CaseView {
     byId('no-plots').hidden = Boolean(this.details) || one.status === 'failed';
     byId('no-plots').textContent = document.readyState === 'loading' ?
         'The plots are still loading.' :
-        'This case is not among the worst, which have plots. To add it, name it with phstudy report --case.';
+        'There was no room for the plots of this case. To add them, run phstudy report with --case or a larger --size.';
     if (!plotted) return;
 
-    this.hertz = unpack(this.details.response.hertz);
-    // A sweep is logarithmic when its middle sample lies far below the middle frequency.
-    byId('log-frequency').checked = this.hertz[this.hertz.length >> 1] < 0.25 * this.hertz.at(-1);
-    this.offerEntries();
-    this.zoom(null);
+    this.response = new CaseResponse(one, this.details);
+    this.range = this.timeRange = null;
+    byId('log-frequency').checked = isLogarithmic(this.response.hertz);
+    this.showWhatIsLeftOut();
+    this.picker.offer(this.response);
     this.showSingularValues();
     this.showPlane();
   }
@@ -69,115 +56,118 @@ class CaseView {
     byId('diagnosis')
         .replaceChildren(
             badge(one.status), element('b', {}, one.diagnosis && `${one.diagnosis}: `),
-            one.message || 'A passive model that fits the data.');
+            one.message || (one.rms === null ? 'A passive model.' : 'A passive model that fits the data.'));
+    byId('case-odd').hidden = !one.outliers;
+    byId('case-odd')
+        .replaceChildren(
+            element(
+                'a', {className: 'badge', href: `#page=groups&group=${one.outliers?.[0].group}`}, 'outlier'),
+            (one.outliers ?? []).map(({reason}) => reason).join('; '));
+    const figures = this.study.figures.map((name, k) => [name, details?.figures[k] ?? null]);
+    const worst = Object.fromEntries(figures),
+          relative = ['worst relative error', formatPercent(one.relative)];
+    if (worst.worst_error_row !== null) {
+      relative[0] += `: ${formatNumber(worst.worst_error_db, 2)} dB and ${
+                         formatNumber(worst.worst_error_degrees, 2)}° of ` +
+          `${entryName(one.parameter, worst.worst_error_row, worst.worst_error_column)} at ${
+                         formatHertz(worst.worst_error_hz)}`;
+    }
     byId('case-totals').hidden = failed;
     showTotals(byId('case-totals'), [
       ['order', formatValue(one.order)],
       [withUnit('RMS error', unit), formatError(one.rms)],
       [withUnit('max error', unit), formatError(one.max)],
+      ...one.relative === null ? [] : [[...relative, 'wide']],
       ['passivity margin', formatError(one.margin)],
       ['fitting time', formatSeconds(one.seconds)],
     ]);
 
-    const variables = this.study.variables.map(({name, values}) => [name, values[one.rank]])
-                          .filter(([, value]) => value !== null);
-    byId('figures').replaceChildren(...[['case', one.id], ...variables, ...details?.figures ?? []].map(
+    const variables = this.study.variables.map(({name, values}) => [name, values[one.rank]]);
+    const listed = [['case', one.id], ...variables, ...figures].filter(([, value]) => value !== null);
+    byId('figures').replaceChildren(...listed.map(
         ([name, value]) =>
             element('div', {}, element('dt', {}, name), element('dd', {}, formatValue(value)))));
   }
 
-  offerEntries() {
-    const all = this.details.response.entries, count = this.hertz.length,
-          comma = this.one.ports > 9 ? ',' : '';
-    const firstColumn = all.filter(({column}) => column === all[0].column).slice(0, 4);
-    const halves = (values) => [values.slice(0, count), values.slice(count)];
-    this.entries = all.map(
-        (entry, k) => ({
-          name: `${this.one.parameter}${entry.row}${comma}${entry.column}`,
-          colour: `line${
-              (firstColumn.includes(entry) ? firstColumn.indexOf(entry) : firstColumn.length + k) % 8}`,
-          shown: firstColumn.includes(entry),
-          magnitude: halves(unpack(entry.magnitude)),
-          phase: halves(unpack(entry.phase)),
-        }));
-    byId('entries').replaceChildren(...this.entries.map((entry) => {
-      const chip = element('button', {}, entry.name);
-      chip.style.setProperty('--line', `var(--${entry.colour})`);
-      chip.setAttribute('aria-pressed', entry.shown);
-      chip.onclick = () => {
-        chip.setAttribute('aria-pressed', entry.shown = !entry.shown);
-        this.zoom(this.range);
-      };
-      return chip;
-    }));
+  showWhatIsLeftOut() {
+    const {packed, places, ports, hertz, hasEveryEntry} = this.response, lacking = [];
+    if (!hasEveryEntry) lacking.push(`${places.size} of the ${formatCount(ports ** 2)} entries`);
+    if (!packed.whole)
+      lacking.push(`${formatCount(hertz.length)} of the samples, so no group delay or response in time`);
+    if (packed.major < places.size && packed.minorPoints < hertz.length)
+      lacking.push(`${packed.minorPoints} samples of all but ${packed.major} entries`);
+    const remedy = this.details.lacksInput ?
+        'For more, the device’s file must be where the study found it, and unchanged.' :
+        'For more, name the case with phstudy report --case.';
+    byId('left-out').hidden = lacking.length === 0;
+    byId('left-out').textContent = `The report holds only ${lacking.join(', and only ')}. ${remedy}`;
   }
 
-  /** Draws the charts against frequency over `range`, or over all of it. */
+  showDc(traces) {
+    const unit = unitOf(this.one.parameter), origin = this.details.dc;
+    const values = this.response.dc ?
+        traces.map(({name, dc}) => `${name} = ${formatNumber(dc, 5)} ${unit}`.trim()).join(', ') :
+        `${this.one.parameter} has no finite value`;
+    const basis = {
+      fitted: 'The band has a sample there.',
+      supplied: 'The study supplied them.',
+      extrapolated: `Extrapolated: the band starts at ${
+          formatHertz(this.details.band[0])}. If you know them, set dc_value.`,
+    }[origin];
+    byId('dc').className = `notice ${origin === 'extrapolated' ? 'inaccurate' : 'ok'}`;
+    byId('dc').replaceChildren(element('b', {}, 'The model’s values at DC: '), `${values}. ${basis}`);
+  }
+
+  /** Shows the charts against frequency over `range`, or over all of it. */
   zoom(range) {
     this.range = range;
-    const {one, details, hertz, charts} = this, unit = unitOf(one.parameter),
-                                inDecibels = one.parameter === 'S';
-    const logarithmic = byId('log-frequency').checked;
-    const whole = (values, log) => extent(values.filter((value) => !log || value > 0));
-    const x = {
-      title: 'Frequency',
-      scale: logarithmic ? logScale : linearScale,
-      format: hertzTick,
-      range: range ?? whole(hertz, logarithmic)
+    this.showResponse();
+  }
+
+  showResponse() {
+    const {response, range, timeRange} = this, traces = this.picker.traces();
+    const offered = responseViews.filter((view) => view.applies(response));
+    const shown = offered.includes(this.view) ? this.view : magnitudeView;
+    const choose = (view) => () => {
+      this.view = view;
+      this.showResponse();
     };
-    const common = {
-      x,
-      shade: {x: details.band},
+    byId('views').replaceChildren(
+        ...offered.map((view) => chip(view.title, view === shown && 'text', choose(view))));
+
+    const againstFrequency = {
+      x: frequencyAxis(response.hertz, byId('log-frequency').checked, range),
+      shade: {x: response.band},
       onZoom: (to) => this.zoom(to),
-      empty: one.status === 'failed' ? 'No model' : undefined,
-      describe: (series, k) =>
-          `${series.name} at ${formatHertz(series.x[k])}: ${formatNumber(series.y[k], 4)}`,
+      describe: describeAtFrequency,
     };
-    const responses = (quantity, convert, jump) =>
-        this.entries.filter((entry) => entry.shown)
-            .flatMap(
-                ({name, colour, [quantity]: [data, model]}) =>
-                    [{
-                      kind: 'dots',
-                      name: `${name} data`,
-                      colour,
-                      x: hertz,
-                      y: data.map(convert),
-                      size: 2.4,
-                      alpha: 0.3
-                    },
-                     {kind: 'line', name: `${name} model`, colour, x: hertz, y: model.map(convert), jump},
-    ]);
+    const zoomTime = (to) => {
+      this.timeRange = to;
+      this.showResponse();
+    };
+    const plots = shown.plots({response, traces, range, againstFrequency, timeRange, zoomTime});
+    for (const canvas of document.querySelectorAll('#view-charts canvas:not(#matrix)'))
+      canvas.parentNode.hidden = !plots[canvas.id];
+    for (const [id, plot] of Object.entries(plots)) this.charts[id].show(plot);
+    this.showDc(traces);
+    this.showErrorAndMargin(againstFrequency);
+  }
+
+  showErrorAndMargin(common) {
     const curve = (name, packed) => {
       const [at, values] = packed?.map(unpack) ?? [[], []];
       return {kind: 'line', name, colour: 'line0', x: at, y: values};
     };
-
-    charts.magnitude.show({
+    this.charts.error.show({
       ...common,
-      y: {
-        title: `|${one.parameter}| (${inDecibels ? 'dB' : unit})`,
-        scale: inDecibels ? linearScale : logScale
-      },
-      series: responses('magnitude', inDecibels ? (size) => 20 * Math.log10(size) : same),
+      y: {title: withUnit('Error', unitOf(this.one.parameter)), scale: logScale},
+      series: [curve('Error', this.details.error)]
     });
-    const quarters = {...linearScale, ticks: () => [-180, -90, 0, 90, 180]};
-    charts.phase.show({
-      ...common,
-      y: {title: 'Phase (°)', scale: quarters, range: [-195, 195]},
-      series: responses('phase', same, 180)
-    });
-    charts.error.show({
-      ...common,
-      y: {title: withUnit('Error', unit), scale: logScale},
-      series: [curve('Error', details.error)]
-    });
-
     // The margin is known far beyond the data, which only a logarithmic axis can show.
-    const margin = curve('Margin', details.margin);
-    charts.margin.show({
+    const margin = curve('Margin', this.details.margin);
+    this.charts.margin.show({
       ...common,
-      x: range ? x : {...x, scale: logScale, range: whole(margin.x, true)},
+      x: this.range ? common.x : frequencyAxis(margin.x, true),
       y: {title: 'Margin', scale: scaleFor(margin.y.filter(Number.isFinite), 20)},
       series: [margin],
       onZoom: undefined,
@@ -209,7 +199,7 @@ class CaseView {
       y: axis('Im s / 2π', 'y', 300),
       series,
       shade: {y: this.details.band},
-      empty: this.one.status === 'failed' ? 'No model' : 'The model has no states',
+      empty: 'No poles to show',
       describe: ({name, x, y}, k) =>
           `${name}\nreal part ${formatHertz(x[k])}, imaginary part ${formatHertz(y[k])}`,
     });

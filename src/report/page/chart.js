@@ -1,12 +1,22 @@
 // A chart on a canvas, which stays quick with any number of points.
 //
-// chart.show({x, y, series, shade, describe, onPick, onZoom, empty})
+// chart.show({x, y, series, shade, describe, onPick, onZoom, empty, equalScales, smith})
 //   x, y      {title, scale, format, range}; without a range an axis fits the series
-//   series    [{kind: line | dots | crosses | rings | box, colour, x: [], y: [], jump, size, alpha}]
+//   series    [{kind: line | dots | crosses | rings | box | area, colour, x: [], y: [], jump, size, alpha}]
 //   shade     {x: [from, to]} or {y: [from, to]}
 //   describe  (series, index) => the tooltip of a point
+//   equalScales  a unit is as long on both axes; `smith` implies it, and draws that grid in place of the axes
 
 const colourOf = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+
+/** The canvas's pen, in CSS pixels. */
+function clearedPen(canvas) {
+  canvas.width = canvas.clientWidth * devicePixelRatio;
+  canvas.height = canvas.clientHeight * devicePixelRatio;
+  const pen = canvas.getContext('2d');
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return Object.assign(pen, {font: '12px system-ui, sans-serif', textBaseline: 'middle'});
+}
 
 class Chart {
   constructor(canvas) {
@@ -53,12 +63,9 @@ class Chart {
   draw() {
     const {canvas, pen, plot} = this, width = canvas.clientWidth, height = canvas.clientHeight;
     if (!plot || width === 0) return;
-    canvas.width = width * devicePixelRatio;
-    canvas.height = height * devicePixelRatio;
-    pen.scale(devicePixelRatio, devicePixelRatio);
-    pen.font = '12px system-ui, sans-serif';
-    pen.textBaseline = 'middle';
-    const frame = this.frame = {left: 76, right: width - 26, top: 8, bottom: height - 42};
+    clearedPen(canvas);
+    const frame = this.frame = plot.smith ? {left: 0, right: width, top: 0, bottom: height} :
+                                            {left: 76, right: width - 26, top: 8, bottom: height - 42};
 
     const [from, to] = plot.x.range ?? [-Infinity, Infinity];
     const visible = plot.series.flatMap((one) => one.y.filter((_, k) => !(one.x[k] < from || one.x[k] > to)));
@@ -69,12 +76,50 @@ class Chart {
       this.x = null;
       return this.label(plot.empty ?? 'Nothing to show', width / 2, height / 2, 'center');
     }
-    this.drawAxes(height);
+    if (plot.equalScales || plot.smith) this.equaliseScales();
+    plot.smith ? this.drawSmithGrid() : this.drawAxes(height);
     pen.beginPath();
     pen.rect(frame.left, frame.top, frame.right - frame.left, frame.bottom - frame.top);
     pen.clip();
     this.drawShade();
     for (const series of plot.series) this.drawSeries(series);
+  }
+
+  /** Widens one of two linear axes about its middle. */
+  equaliseScales() {
+    const {left, right, top, bottom} = this.frame, ends = {x: [left, right], y: [bottom, top]};
+    const unit = Math.max(...['x', 'y'].map((name) => Math.abs(this[name].value(1) - this[name].value(0))));
+    for (const [name, [start, end]] of Object.entries(ends)) {
+      const middle = this[name].value((start + end) / 2), half = unit * Math.abs(end - start) / 2;
+      this[name] = Chart.place({...this.plot[name], range: [middle - half, middle + half]}, [], start, end);
+    }
+  }
+
+  /** Circles of constant resistance and arcs of constant reactance, in units of the reference impedance. */
+  drawSmithGrid() {
+    const {pen, x, y} = this, levels = [0.2, 0.5, 1, 2, 5], radius = x.pixel(1) - x.pixel(0);
+    const circle = (real, imaginary, size) => {
+      pen.beginPath();
+      pen.arc(x.pixel(real), y.pixel(imaginary), size * radius, 0, 2 * Math.PI);
+      pen.stroke();
+    };
+    pen.save();
+    pen.globalAlpha = 0.35;
+    pen.strokeStyle = colourOf('quiet');
+    circle(0, 0, 1);
+    pen.clip();
+    pen.strokeRect(0, y.pixel(0), this.frame.right, 0);
+    for (const level of levels) {
+      circle(level / (1 + level), 0, 1 / (1 + level));
+      for (const sign of [1, -1]) circle(1, sign / level, 1 / level);
+    }
+    pen.restore();
+    for (const level of levels) {
+      this.label(level, x.pixel((level - 1) / (level + 1)) + 2, y.pixel(0) - 7, 'left');
+      const [real, imaginary] = fromPolar(1.09, Math.PI - 2 * Math.atan(level));
+      this.label(`${level}j`, x.pixel(real), y.pixel(imaginary), 'center');
+      this.label(`−${level}j`, x.pixel(real), y.pixel(-imaginary), 'center');
+    }
   }
 
   label(text, x, y, align, room = Infinity) {
@@ -141,6 +186,10 @@ class Chart {
       pen.fillRect(X[0] - half, Y[2] - 1, 2 * half, 2);
       return pen.stroke();
     }
+    if (kind === 'area') {
+      X.forEach((at, k) => Number.isFinite(at + Y[k]) && pen.lineTo(at, Y[k]));
+      return pen.fill();
+    }
     let joined = false;
     for (let k = 0; k < X.length; ++k) {
       const finite = Number.isFinite(X[k] + Y[k]);
@@ -171,7 +220,7 @@ class Chart {
   nearest({offsetX, offsetY}) {
     if (!this.x) return null;
     let best = null, least = 14 ** 2;
-    for (const series of this.plot.series.filter((one) => one.kind !== 'box')) {
+    for (const series of this.plot.series.filter((one) => one.kind !== 'box' && one.kind !== 'area')) {
       series.x.forEach((x, index) => {
         const distance = (this.x.pixel(x) - offsetX) ** 2 + (this.y.pixel(series.y[index]) - offsetY) ** 2;
         if (distance < least) [best, least] = [{series, index}, distance];
@@ -181,19 +230,15 @@ class Chart {
   }
 
   hover(event) {
-    const tooltip = byId('tooltip'), dragging = this.x && this.dragStart;
+    const dragging = this.x && this.dragStart;
     const point = dragging ? null : this.nearest(event);
-    tooltip.hidden = !point;
+    showTooltip(event, point ? this.plot.describe(point.series, point.index) : '');
     this.canvas.style.cursor = point && this.plot.onPick ? 'pointer' : this.plot?.onZoom ? 'crosshair' : '';
     if (dragging) {
       this.draw();
       this.pen.globalAlpha = 0.15;
       this.pen.fillStyle = colourOf('text');
       this.pen.fillRect(this.dragStart, 0, event.offsetX - this.dragStart, this.frame.bottom);
-    } else if (point) {
-      tooltip.textContent = this.plot.describe(point.series, point.index);
-      tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20)}px`;
-      tooltip.style.top = `${Math.min(event.clientY + 14, innerHeight - tooltip.offsetHeight - 4)}px`;
     }
   }
 

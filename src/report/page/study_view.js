@@ -22,15 +22,15 @@ class StudyView {
     byId('unfinished').textContent =
         `This study is not finished: ${formatCount(study.cases.length)}${planned} cases are done.`;
 
-    const offer = (id, names) => byId(id).append(...names.map((name) => element('option', {}, name)));
-    offer('filter-status', ['Any status', ...statuses]);
-    offer('filter-band', ['Any band', ...this.bands]);
-    offer('variable', study.variables.map(({name}) => name));
+    fillOptions(byId('filter-status'), ['Any status', ...statuses]);
+    fillOptions(byId('filter-band'), ['Any band', ...this.bands]);
+    fillOptions(byId('variable'), study.variables.map(({name}) => name));
+    byId('filter-best').parentNode.hidden = !study.hasChoices;
     byId('variable').selectedIndex = StudyView.firstVariable(study.variables);
     byId('variable-figure').hidden = study.variables.length === 0;
 
-    byId('filter-text').oninput = byId('filter-status').onchange = byId('filter-band').onchange = () =>
-        this.update();
+    byId('filter-text').oninput = byId('filter-best').onchange = byId('filter-status').onchange =
+        byId('filter-band').onchange = () => this.update();
     byId('variable').onchange = () => this.showVariable();
     byId('statistics').addEventListener('toggle', () => this.showStatistics(), {once: true});
     this.update();
@@ -51,7 +51,8 @@ class StudyView {
     const status = statuses[byId('filter-status').selectedIndex - 1],
           band = this.bands[byId('filter-band').selectedIndex - 1];
     const cases = all.filter(
-        (one) => (status ?? one.status) === one.status && (band ?? one.band) === one.band && matches(one));
+        (one) => (status ?? one.status) === one.status && (band ?? one.band) === one.band && matches(one) &&
+            (one.group !== null || !byId('filter-best').checked));
     byId('filter-count').textContent =
         cases.length < all.length ? `${formatCount(cases.length)} of ${formatCount(all.length)} cases` : '';
     this.modelled = cases.filter((one) => one.rms !== null);
@@ -145,17 +146,10 @@ class StudyView {
       same, formatCount, formatCount, formatCount, formatError, formatError, formatError, formatValue,
       formatSeconds
     ];
-    const row = (tag, cells) =>
-        element('tr', {}, ...cells.map((text, k) => element(tag, {className: k > 0 ? 'number' : ''}, text)));
     for (const {kind, name, rows} of this.study.statistics) {
-      const shown = rows.slice(0, 200), table = element('table', {}, row('th', titles));
-      table.append(...shown.map((values) => row('td', values.map((value, k) => formats[k](value)))));
-      const part =
-          shown.length < rows.length ? ` (the first ${shown.length} of ${formatCount(rows.length)})` : '';
-      byId('statistics')
-          .append(
-              element('h2', {}, kind === 'all' ? 'All cases' : `By ${kind} ${name}${part}`),
-              element('div', {className: 'scroll'}, table));
+      const shown = rows.slice(0, 200).map((values) => values.map((value, k) => formats[k](value)));
+      const title = kind === 'all' ? 'All cases' : `By ${kind} ${name}${firstOf(shown.length, rows.length)}`;
+      byId('statistics').append(element('h2', {}, title), plainTable(titles, shown));
     }
   }
 }

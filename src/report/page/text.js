@@ -18,6 +18,7 @@ function formatNumber(value, digits = 3) {
 }
 
 const formatError = (value) => Number.isFinite(value) ? value.toExponential(2).replace('e+', 'e') : '–';
+const formatPercent = (share) => Number.isFinite(share) ? `${formatNumber(100 * share)} %` : '–';
 const formatCount = (value) => value.toLocaleString('en-US');
 const formatValue = (value) => typeof value === 'number' ? formatNumber(value, 5) : value ?? '–';
 
@@ -26,7 +27,7 @@ function formatPrefixed(value, unit, digits) {
   if (!Number.isFinite(value)) return '–';
   const rounded = Number(value.toPrecision(digits));
   const power = rounded === 0 ? 0 : Math.floor(Math.log10(Math.abs(rounded)) / 3 + 1e-12);
-  const prefix = ['n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P'][power + 3];
+  const prefix = ['f', 'p', 'n', 'µ', 'm', '', 'k', 'M', 'G', 'T', 'P'][power + 5];
   if (prefix === undefined) return `${formatNumber(rounded, digits)} ${unit}`;
   return `${Number((rounded / 1000 ** power).toPrecision(digits))} ${prefix}${unit}`;
 }
@@ -44,6 +45,45 @@ const badge = (status) => element('span', {className: `badge ${status}`}, status
 function showTotals(container, totals) {
   container.replaceChildren(...totals.map(
       ([label, value, className = '']) => element('div', {className}, element('b', {}, value), label)));
+}
+
+const fillOptions = (select, names) =>
+    select.replaceChildren(...names.map((name) => element('option', {}, name)));
+
+/** A button that is filled with `colour` while it has one. */
+function chip(label, colour, onclick) {
+  const button = element('button', {onclick}, label);
+  button.setAttribute('aria-pressed', Boolean(colour));
+  if (colour) button.style.setProperty('--line', `var(--${colour})`);
+  return button;
+}
+
+/** Fills a legend from [label, colour] pairs. */
+function showLegend(container, items) {
+  container.replaceChildren(...items.map(([label, colour]) => {
+    const item = element('span', {}, label);
+    item.style.setProperty('--line', `var(--${colour})`);
+    return item;
+  }));
+}
+
+/** Columns from `firstNumber` on are set to the right. */
+function plainTable(titles, rows, firstNumber = 1) {
+  const row = (tag, cells) => element(
+      'tr', {}, ...cells.map((cell, k) => element(tag, {className: k >= firstNumber ? 'number' : ''}, cell)));
+  const table = element('table', {}, row('th', titles), ...rows.map((cells) => row('td', cells)));
+  return element('div', {className: 'scroll'}, table);
+}
+
+/** " (the first 200 of 1,234)", or nothing if all are shown. */
+const firstOf = (shown, count) =>
+    shown < count ? ` (the first ${formatCount(shown)} of ${formatCount(count)})` : '';
+
+/** Beside the pointer. Empty text hides it. */
+function showTooltip(event, text) {
+  const tooltip = Object.assign(byId('tooltip'), {hidden: !text, textContent: text});
+  tooltip.style.left = `${Math.min(event.clientX + 14, innerWidth - tooltip.offsetWidth - 20)}px`;
+  tooltip.style.top = `${Math.min(event.clientY + 14, innerHeight - tooltip.offsetHeight - 4)}px`;
 }
 
 const compareText = new Intl.Collator('en', {numeric: true}).compare;
