@@ -147,7 +147,8 @@ Command add_check_command(CLI::App& app) {
   flags->add_to(*command);
   command->footer(
       "Fits nothing and writes nothing. Prints the estimated time and memory of each case, and a\n"
-      "Slurm request for the study. Exits with 1 if some case is sure to fail.");
+      "Slurm request for the study. Exits with 1 if some case is sure to fail.\n"
+      "\nExample:\n  phstudy check filters.yaml");
   return {command, [file, flags] { return check_study(*file, *flags); }, true};
 }
 

@@ -2,7 +2,10 @@
 #include <hdf5.h>
 #include <malloc.h>
 
+#include <algorithm>
 #include <csignal>
+#include <cstdlib>
+#include <fstream>
 #include <optional>
 #include <vector>
 
@@ -26,24 +29,44 @@ std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
   return commands;
 }
 
+/// For batch scripts, which cannot trust a launcher's exit status. They take a missing word for a run that
+/// died.
+void write_status_file(const std::string& word) {
+  const char* path = std::getenv("PHSTUDY_STATUS_FILE");
+  if (path != nullptr && launcher_rank().value_or(0) == 0) std::ofstream(path) << word << '\n';
+}
+
 ExitCode execute(const Command& command, bool speaks) {
+  if (!command.parallel && !speaks) return ExitCode::success;
   std::optional<MpiSession> mpi;
+  ExitCode status = ExitCode::unusable;
   try {
-    if (!command.parallel) return speaks ? command.action() : ExitCode::success;
-    catch_stop_signals();
-    mpi.emplace();
-    return command.action();
+    if (command.parallel) {
+      catch_stop_signals();
+      mpi.emplace();
+      write_status_file("started");
+    }
+    status = command.action();
   } catch (const std::bad_alloc&) {
     if (speaks) fmt::print(stderr, "phstudy: error: out of memory\n");
   } catch (const std::exception& error) {
     if (speaks) fmt::print(stderr, "phstudy: error: {}\n", error.what());
   }
-  return ExitCode::unusable;
+  if (command.parallel) write_status_file(std::to_string(static_cast<int>(status)));
+  return status;
+}
+
+/// Where ranks are known to share a command, the first speaks for all. Any other may have a command of its
+/// own.
+bool this_rank_speaks(const std::vector<Command>& commands, const char* program) {
+  const auto shares_work = [](const Command& command) {
+    return command.parallel && command.options->parsed();
+  };
+  return launcher_rank().value_or(0) == 0 ||
+         !(ranks_share_command_line(program) || std::ranges::any_of(commands, shares_work));
 }
 
 ExitCode run_program(int argc, char** argv) {
-  // Under a launcher every rank sees the same command line, and one report of a mistake is enough.
-  const bool speaks = launcher_rank().value_or(0) == 0;
   CLI::App app("Passive port-Hamiltonian models from frequency-response data.", "phstudy");
   app.set_version_flag("--version", "phstudy " PHSTUDY_VERSION);
   app.require_subcommand(0, 1);
@@ -54,10 +77,12 @@ ExitCode run_program(int argc, char** argv) {
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& error) {
+    const bool speaks = this_rank_speaks(commands, argv[0]);
     if (speaks) app.exit(error);
     // A launcher ends all ranks at the first failure, so only the rank that explains it may fail.
     return error.get_exit_code() == 0 || !speaks ? ExitCode::success : ExitCode::unusable;
   }
+  const bool speaks = this_rank_speaks(commands, argv[0]);
   for (const Command& command : commands) {
     if (command.options->parsed()) return execute(command, speaks);
   }

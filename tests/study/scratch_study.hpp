@@ -10,6 +10,7 @@
 #include "io/results/part_file.hpp"
 #include "io/results/results_file.hpp"
 #include "io/results/results_reader.hpp"
+#include "io/results/stored_cases.hpp"
 #include "parallel/agreement.hpp"
 #include "study/config/study_file.hpp"
 #include "study/run/run_study.hpp"
@@ -27,9 +28,13 @@ class ScratchStudy : public testing::Test {
     options.progress = ProgressStyle::none;
     options.fit = [this](const FrequencyResponse& data, const FitSettings& settings, const Band&,
                          const FitContext& context) {
+      EXPECT_EQ(data.values.size() > 0, context.ranks.is_root());
       if (context.ranks.is_root()) fitted.push_back(data.values(0, 0).real());
-      if (during_fit) during_fit(data.values(0, 0).real(), context);
-      return resistor(data.values(0, 0).real(), settings.order.value_or(1));
+      const double ohm = context.ranks.sum(context.ranks.is_root() ? fitted.back() : 0.0);
+      if (during_fit) during_fit(ohm, context);
+      FitResult result = resistor(ohm, settings.order.value_or(1));
+      if (amend) amend(result, context);
+      return result;
     };
   }
 
@@ -91,6 +96,7 @@ class ScratchStudy : public testing::Test {
   std::string lot = "A";
   std::vector<double> fitted;
   std::function<void(double ohm, const FitContext&)> during_fit;
+  std::function<void(FitResult&, const FitContext&)> amend;
 };
 
 }  // namespace phstudy::test

@@ -5,7 +5,7 @@ import shutil
 import h5py
 import numpy as np
 import pytest
-from studies import summary
+from studies import computed, models, summary
 
 
 @pytest.fixture
@@ -50,3 +50,11 @@ def test_the_device_file_is_imported_checked_and_fitted(phstudy, old):
     assert "6 cases of 3 devices" in phstudy("check", old / "study.yaml", status=1).stdout
     phstudy("fit", old / "devices.h5", "-o", old / "new.h5")
     assert [row["status"] for row in summary(phstudy, old / "new.h5").values()] == ["ok"] * 3
+
+
+def test_a_run_computes_the_old_models_anew_and_keeps_them(phstudy, old):
+    before = models(old / "results.h5")
+    assert "5 models of earlier runs left" in phstudy("run", old / "study.yaml", status=1).stderr
+    assert computed(old / "results.h5") == 6
+    (kept,) = (old / "results.h5.kept").iterdir()
+    assert models(kept) == before

@@ -166,6 +166,36 @@ def test_a_case_that_keeps_crashing_is_marked_failed(phstudy, tmp_path, number, 
     assert " 1 to compute" in plan
 
 
+def test_cases_that_are_killed_together_are_not_blamed_together(phstudy, tmp_path):
+    """As under srun, which may answer one rank's death by killing the rest."""
+    study, parts = write_study(tmp_path, 0, stuck=True), tmp_path / "out.h5.parts"
+    slow = "method: exact, svd: full, interpolation: block, seed: [1, 2]"
+    study.write_text(
+        f"inputs: [devices.h5]\noutput: out.h5\nfit: {{{slow}}}\nparallel: {{ranks_per_case: 1}}"
+    )
+
+    def kill_all_during(cases):
+        earlier = set(parts.glob("*.marker"))
+        with running(phstudy, "run", study, ranks=2, env=QUICK_END) as process:
+            wait_until(
+                lambda: sum(any(m.read_bytes()) for m in set(parts.glob("*.marker")) - earlier) == cases
+            )
+            pids = rank_pids(process)
+            for number in (signal.SIGSTOP, signal.SIGKILL):
+                for pid in pids:
+                    with contextlib.suppress(ProcessLookupError):
+                        os.kill(pid, number)
+            process.wait(60)
+
+    for cases in (2, 2, 1, 1, 1):
+        kill_all_during(cases)
+    # The one that was killed alone fails, and the other gets its turn.
+    with running(phstudy, "run", study, ranks=2, env=QUICK_END):
+        wait_until(lambda: summary(phstudy, parts))
+        wait_until(lambda: sum(any(marker.read_bytes()) for marker in parts.glob("*.marker")) == 8)
+        assert ["memory" in row["message"] for row in summary(phstudy, parts).values()] == [True]
+
+
 def test_an_exception_on_one_rank_of_a_grid_ends_the_others(phstudy, tmp_path):
     program = phstudy.path.parent / "test_study"
     if not program.exists():
@@ -185,6 +215,33 @@ def test_a_second_run_is_refused_and_a_killed_one_leaves_no_lock(phstudy, tmp_pa
         assert "another run is writing it" in phstudy("run", study, status=2).stderr
         first.kill()
     phstudy("run", write_study(tmp_path, 2))
+
+
+def test_a_run_on_another_node_that_no_lock_excludes_leaves_this_one_s_files(phstudy, need, tmp_path):
+    other_node = [
+        need("unshare"),
+        "--uts",
+        "sh",
+        "-c",
+        'echo other >/proc/sys/kernel/hostname && exec "$@"',
+        "sh",
+    ]
+    if subprocess.run([*other_node, "true"], capture_output=True, timeout=60).returncode != 0:
+        pytest.skip("this user may not make namespaces")
+    study = write_study(tmp_path, 2, "save_every: 1 h", endless=True)
+    (tmp_path / "short.yaml").write_text(
+        "name: study\ninputs: [{files: devices.h5, devices: d000}]\noutput: out.h5"
+    )
+    with running(phstudy, "run", study) as first:
+        wait_until(lambda: [path for path in tmp_path.glob("out.h5.parts/*[0-9].tmp") if path.stat().st_size])
+        (tmp_path / "out.h5.parts/lock").unlink()
+        command = [*other_node, *phstudy.command("run", tmp_path / "short.yaml")]
+        second = subprocess.run(command, capture_output=True, text=True, timeout=120)
+        first.terminate()
+        assert first.wait(60) == 75
+        assert "stopped by a signal" in first.stderr.read()
+    assert list(tmp_path.glob("out.h5.parts/*.part"))
+    assert second.returncode == 0 and "another run was writing" in second.stderr
 
 
 def test_runs_started_together_give_one_whole_result(phstudy, reference, tmp_path):

@@ -1,7 +1,8 @@
-"""The set-up on a machine that lacks things, and MPI's listeners."""
+"""The set-up on a machine that lacks things, MPI's listeners, and the digest of the numerics."""
 
 import os
 import re
+import shutil
 import subprocess
 
 
@@ -40,3 +41,21 @@ def test_mpirun_listens_on_loopback_only(need):
     listing = subprocess.check_output(["mpirun", "-n", "1", "sh", "-c", sockets], text=True, timeout=60)
     addresses = re.findall(r"^LISTEN\s+\d+\s+\d+\s+(\S+):\d+", listing, re.MULTILINE)
     assert addresses and set(addresses) <= {"127.0.0.1", "[::1]"}
+
+
+def test_the_digest_of_the_numerics_follows_their_sources_and_no_others(root, tmp_path):
+    for folder in ("cmake", "src"):
+        shutil.copytree(root / folder, tmp_path / folder)
+
+    def digest_after_editing(name):
+        with (tmp_path / "src" / name).open("a") as source:
+            source.write("int edit;\n")
+        command = ["cmake", "-DOUTPUT=digest.cpp", "-P", "cmake/numerics_digest.cmake"]
+        subprocess.run(command, cwd=tmp_path, check=True, timeout=60)
+        return (tmp_path / "digest.cpp").read_text()
+
+    digests = [
+        digest_after_editing(name) for name in ("cli/main.cpp", "identify/fit.cpp", "linalg/types.hpp")
+    ]
+    assert len(set(digests)) == 3
+    assert digest_after_editing("report/report.cpp") == digests[-1]

@@ -106,6 +106,47 @@ def test_fit_takes_settings_as_flags_and_keeps_other_results(phstudy, tmp_path):
     assert list(summary(phstudy, tmp_path / "r.h5")) == ["'=other,1@full"]
 
 
+def test_models_that_leave_the_results_are_counted_kept_and_reused(phstudy, tmp_path):
+    for seed, name in enumerate("abc"):
+        with h5py.File(tmp_path / f"{name}.h5", "w") as file:
+            add_device(file, name, seed)
+
+    def fit(*arguments):
+        return phstudy("fit", *arguments, "-o", "r.h5", cwd=tmp_path).stderr
+
+    fit("a.h5", "b.h5", "c.h5")
+    before = models(tmp_path / "r.h5")
+    assert "2 models of earlier runs left r.h5, kept in r.h5.kept" in fit("a.h5")
+    (kept,) = (tmp_path / "r.h5.kept").iterdir()
+    assert list(summary(phstudy, kept)) == ["b@full", "c@full"]
+    assert " 0 to compute" in fit("a.h5", "b.h5", "c.h5")
+    assert models(tmp_path / "r.h5") == before
+
+
+@pytest.mark.parametrize("level", ["funneled", "multiple"])
+def test_every_thread_level_gives_the_same_models(swept, phstudy, tmp_path, level):
+    phstudy(
+        "run", swept[0] / "study.yaml", "-o", tmp_path / "r.h5", ranks=2, env={"PHSTUDY_MPI_THREADS": level}
+    )
+    assert models(tmp_path / "r.h5") == models(swept[0] / "out.h5")
+
+
+def test_under_mpirun_a_shared_command_runs_once_and_different_ones_each(swept, phstudy, tmp_path):
+    results = swept[0] / "out.h5"
+    assert phstudy("summary", results, ranks=2).stdout.count("24 cases: ") == 1
+
+    def exports(*names):
+        first, second = (
+            ["export", results, "--case", f"{name}@full,order=4", "--format", "mat", "-o", f"{name}.mat"]
+            for name in names
+        )
+        return [*first, ":", "-n", "1", phstudy.path, *second]
+
+    phstudy(*exports("d000", "d001"), ranks=1, cwd=tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["d000.mat", "d001.mat"]
+    assert "'nothing@" in phstudy(*exports("d002", "nothing"), ranks=1, cwd=tmp_path, status=2).stderr
+
+
 def test_check_lists_cases_and_writes_nothing(swept, phstudy, tmp_path):
     study = write_study(tmp_path, 2, "bands: [{name: full}, {name: far, from: 1 THz, devices: d001}]")
     printed = phstudy("check", study, status=1, ranks=2).stdout

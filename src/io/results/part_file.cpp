@@ -62,6 +62,11 @@ std::filesystem::path parts_folder(const std::filesystem::path& output) {
   return real.string() + ".parts";
 }
 
+std::string run_of(const std::filesystem::path& file) {
+  const std::string name = file.stem().string();
+  return name.substr(0, name.find('-'));
+}
+
 std::vector<std::filesystem::path> list_files(const std::filesystem::path& folder,
                                               std::string_view extension) {
   std::vector<std::filesystem::path> files;

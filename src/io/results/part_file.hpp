@@ -17,6 +17,9 @@ namespace phstudy {
 /// `output` with ".parts" appended.
 std::filesystem::path parts_folder(const std::filesystem::path& output);
 
+/// The run that wrote a file in the folder of parts, whose name starts with "<run>-".
+std::string run_of(const std::filesystem::path& file);
+
 /// Oldest run first. Empty if there is no such folder.
 std::vector<std::filesystem::path> list_files(const std::filesystem::path& folder,
                                               std::string_view extension);

@@ -37,8 +37,10 @@ void ResultsReader::State::load() {
   places.clear();
   std::map<std::string, std::size_t> row_of_id;
   stored.emplace(path, [&](CaseSummary&& summary, StoredPlace place) {
-    if (manifest ? std::ranges::binary_search(manifest->outdated, summary.fingerprint) : place.source != 0)
-      return;
+    const bool shown =
+        manifest ? place.current && !std::ranges::binary_search(manifest->outdated, summary.fingerprint)
+                 : place.kind == StoredPlace::Kind::results;
+    if (!shown) return;
     const std::size_t row = row_of_id.try_emplace(summary.id, cases.size()).first->second;
     cases.resize(row_of_id.size());
     places.resize(row_of_id.size());

@@ -3,7 +3,9 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "io/files/posix_file.hpp"
@@ -34,13 +36,26 @@ class CrashHistory {
 
   /// Whether a run has ever died during this work.
   [[nodiscard]] bool suspects(std::uint64_t key) const { return deaths_.contains(key); }
+  /// A launcher may kill every rank when one dies, and all their cases then look alike. So work that has been
+  /// killed twice runs in ever smaller company, until it finishes or is killed alone. This is the most cases
+  /// that may be in flight with it, itself included; absent if any number may.
+  [[nodiscard]] std::optional<std::size_t> largest_company(std::uint64_t key) const;
   /// Why the work should not be tried again, or nothing. Two crashes are enough. SIGKILL can come from the
-  /// kernel when memory runs out but also from anyone else, so it takes five, and only if `count_kills`.
+  /// kernel when memory runs out but also from anyone else, so it takes five, two of them with nothing else
+  /// in flight, and only if `count_kills`.
   [[nodiscard]] std::string verdict(std::uint64_t key, bool count_kills) const;
 
  private:
-  /// For each key, the runs that died and the signal, if it was one that can be caught.
-  std::map<std::uint64_t, std::map<std::string, int>> deaths_;
+  /// The runs that died during one piece of work.
+  struct Deaths {
+    /// Those that a signal ended which can be caught, and the latest such signal.
+    int crashes = 0, last_signal = 0;
+    /// The others; those of them with nothing else in flight; and the fewest cases that were.
+    int kills = 0, kills_alone = 0;
+    std::size_t least_company = std::numeric_limits<std::size_t>::max();
+  };
+
+  std::map<std::uint64_t, Deaths> deaths_;
 };
 
 }  // namespace phstudy

@@ -22,7 +22,7 @@ template <typename Codec>
 void transfer(Codec& codec, ScannedDevice& device) {
   DeviceListing& x = device.listing;
   codec(x.file, x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint,
-        x.parameters, x.warnings, device.cached, device.expected_order);
+        x.parameters, x.warnings, x.remark, device.cached, device.expected_order);
 }
 
 /// The devices of a study, in the order of the inputs. Only what planning needs of each is in memory.

@@ -9,6 +9,7 @@
 #include "io/files/limits.hpp"
 #include "io/files/text.hpp"
 #include "io/hdf5/hdf5.hpp"
+#include "study/plan/numerics_digest.hpp"
 
 namespace phstudy {
 namespace {
@@ -56,7 +57,8 @@ Plan::Plan(const Study& study, InputScan scan, Shard shard)
     auto& checksums = settings_checksums_.emplace_back();
     for (std::size_t k = 0; k < static_cast<std::size_t>(band.fit.size()); ++k) {
       variants.push_back(band.fit.at(k));
-      checksums.push_back(checksum_of(std::string(PHSTUDY_VERSION), band.band.from_hz, band.band.to_hz,
+      checksums.push_back(checksum_of(std::string(PHSTUDY_VERSION), std::string(numerics_digest),
+                                      band.band.from_hz, band.band.to_hz,
                                       settings_checksum(variants.back().settings)));
     }
   }
@@ -112,8 +114,8 @@ CostEstimate Plan::cost(std::size_t index) const {
   return estimate_cost(sweep.ports, samples, share * sweep.expected_order, variant(index).settings);
 }
 
-Fingerprint timed_out_fingerprint(Fingerprint plain, double time_limit) {
-  return {checksum_of(plain.settings, time_limit), plain.data};
+Fingerprint cut_short_fingerprint(Fingerprint plain) {
+  return {checksum_of(plain.settings, std::string("cut short")), plain.data};
 }
 
 Fingerprint passing_failure_fingerprint(Fingerprint plain) {

@@ -53,10 +53,10 @@ class Plan {
   std::vector<Case> cases_;
 };
 
-// A failure that a later run may not meet is stored under a fingerprint of its own.
+// An outcome that a later run may improve on is stored under a fingerprint of its own.
 
-/// Holds as long as the limit stays the same.
-Fingerprint timed_out_fingerprint(Fingerprint plain, double time_limit);
+/// Holds for runs whose time limit is no longer than the one that the case met.
+Fingerprint cut_short_fingerprint(Fingerprint plain);
 /// Holds for one run: memory ran out, or the device's file changed.
 Fingerprint passing_failure_fingerprint(Fingerprint plain);
 

@@ -9,7 +9,7 @@
 
 #include "parallel/stop_signals.hpp"
 #include "study/analysis/answers.hpp"
-#include "study/resume/finished_work.hpp"
+#include "study/resume/kept_models.hpp"
 
 namespace phstudy {
 namespace {
@@ -41,22 +41,29 @@ CaseRecord read_for_merge(StoredCases& store, StoredPlace place) {
     return store.read(place);
   } catch (const DamagedPart& damage) {
     // The records before the damaged one are kept.
-    PosixFile(store.parts()[place.source - 1], O_WRONLY).truncate(place.position);
+    PosixFile(store.parts()[place.file], O_WRONLY).truncate(place.position);
     throw std::runtime_error(
         fmt::format("{}; its cases from there on will be computed again", damage.what()));
   } catch (const hdf5::Error& damage) {
-    throw std::runtime_error(fmt::format("{}; pass --restart to do without these results", damage.what()));
+    const bool kept = place.kind == StoredPlace::Kind::kept;
+    throw std::runtime_error(fmt::format("{}; {} to do without these results", damage.what(),
+                                         kept ? "delete that file" : "pass --restart"));
   }
+}
+
+/// Changes when another run replaces the file.
+std::filesystem::file_time_type stamp_of(const std::filesystem::path& file) {
+  std::error_code absent;
+  return std::filesystem::last_write_time(file, absent);
 }
 
 }  // namespace
 
-Merge::Merge(const Plan& plan, StudyInfo info, const OutputPlace& place, std::string run_name)
+Merge::Merge(const Plan& plan, StudyInfo info, const OutputPlace& place)
     : plan_(plan),
       info_(std::move(info)),
       place_(place),
-      run_name_(std::move(run_name)),
-      temporary_(place.folder() / (run_name_ + "-results.tmp")) {}
+      temporary_(place.folder() / (place.run() + "-results.tmp")) {}
 
 Merge::~Merge() { discard_draft(); }
 
@@ -103,7 +110,7 @@ void Merge::catch_up(const std::function<bool()>& should_stop) {
   const std::set<std::string> seen_before = std::exchange(parts_seen_, {});
   for (const auto& path : parts) {
     const std::string& name = *parts_seen_.insert(path.filename().string()).first;
-    if (!name.starts_with(run_name_) || seen_before.contains(name)) continue;
+    if (!name.starts_with(place_.run()) || seen_before.contains(name)) continue;
     try {
       add_new_models(PosixFile(path, O_RDONLY), should_stop);
     } catch (const std::system_error&) {
@@ -116,8 +123,9 @@ void Merge::catch_up(const std::function<bool()>& should_stop) {
   }
 }
 
-std::optional<Digest> Merge::finish(const TimeAccount& account) {
+std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kept) {
   cases_by_fingerprint_ = decltype(cases_by_fingerprint_)();
+  const auto stamp = stamp_of(place_.target());
   FinishedWork finished(plan_.study().output);
   for (const auto& [place, index] : reading_order(plan_, finished)) {
     if (stop_signal() != 0) return std::nullopt;
@@ -133,10 +141,17 @@ std::optional<Digest> Merge::finish(const TimeAccount& account) {
   digest.statistics = draft().statistics.tables();
   writer.write_tables(digest.statistics);
   write_answers(writer.root(), draw_answers(draft().notes));
+  const FinishedWork::Turnover turnover = finished.turnover(plan_);
+  digest.models_leaving = turnover.leaving;
+  if (!discard_kept) digest.models_damaged = keep_models(turnover, finished.store(), place_, info_);
   digest.timing = account.closing_balance();
   writer.close(digest.timing);
+  if (stamp_of(place_.target()) != stamp)
+    throw std::runtime_error(fmt::format("another run has replaced {} meanwhile", place_.target().string()));
   PosixFile(temporary_, O_WRONLY).publish_as(place_.target());
   place_.clear(finished.store().parts());
+  remove_kept_files(discard_kept ? list_files(kept_folder(place_.target()), kept_extension)
+                                 : turnover.needless_files);
   return digest;
 }
 

@@ -20,6 +20,8 @@ struct Digest {
   std::vector<CaseSummary> cases;
   std::vector<StatisticsTable> statistics;
   RunTiming timing;
+  /// Models of earlier runs that the new file does not hold, and those of them that were too damaged to keep.
+  std::size_t models_leaving = 0, models_damaged = 0;
 };
 
 /// Builds the results file under a temporary name, from the parts and the earlier results. Unless finish()
@@ -27,7 +29,7 @@ struct Digest {
 class Merge {
  public:
   /// `plan` and `place` must outlive it.
-  Merge(const Plan& plan, StudyInfo info, const OutputPlace& place, std::string run_name);
+  Merge(const Plan& plan, StudyInfo info, const OutputPlace& place);
   ~Merge();
   Merge(const Merge&) = delete;
   Merge& operator=(const Merge&) = delete;
@@ -35,9 +37,10 @@ class Merge {
   /// Takes in the models that this run has saved so far, so that the other ranks compute meanwhile instead of
   /// waiting for it at the end. May be called often. Leaves any trouble for finish() to meet.
   void catch_up(const std::function<bool()>& should_stop);
-  /// Adds the rest, puts the file in place, and only then removes the parts. Returns nothing if a stop signal
-  /// comes first.
-  std::optional<Digest> finish(const TimeAccount& account);
+  /// Adds the rest, puts the file in place, and only then removes the parts. The models that leave
+  /// the results are kept first, unless `discard_kept`, which also drops those kept earlier. Returns nothing
+  /// if a stop signal comes first.
+  std::optional<Digest> finish(const TimeAccount& account, bool discard_kept);
 
  private:
   /// The file so far.
@@ -62,7 +65,6 @@ class Merge {
   const Plan& plan_;
   StudyInfo info_;
   const OutputPlace& place_;
-  std::string run_name_;
   std::filesystem::path temporary_;
   std::optional<Draft> draft_;
 

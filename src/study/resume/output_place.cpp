@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <set>
 #include <system_error>
@@ -12,6 +13,7 @@
 
 #include "io/files/text.hpp"
 #include "io/results/part_file.hpp"
+#include "io/results/restart_note.hpp"
 #include "io/results/results_file.hpp"
 #include "parallel/mpi_session.hpp"
 #include "study/journal/time_account.hpp"
@@ -67,8 +69,8 @@ void check_shared_devices(const Plan& plan) {
     refuse_output(output, fmt::format("it holds the results of other devices, such as {}", quote(names[0])));
 }
 
-OutputPlace::OutputPlace(const std::filesystem::path& output, Shard shard)
-    : folder_(parts_folder(output)), whole_run_(shard.count == 1) {
+OutputPlace::OutputPlace(const std::filesystem::path& output, Shard shard, std::string run)
+    : folder_(parts_folder(output)), run_(std::move(run)), whole_run_(shard.count == 1) {
   for (const Stopwatch waited; !try_lock(shard);) {
     if (waited.seconds() > lock_patience_seconds) {
       const bool lone_task = !launcher_rank() && std::getenv("SLURM_STEP_NUM_TASKS") != nullptr;
@@ -78,7 +80,29 @@ OutputPlace::OutputPlace(const std::filesystem::path& output, Shard shard)
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
-  if (alone_) remove_files(list_files(folder_, ".tmp"));
+  presence_ = std::make_unique<RunPresence>(folder_, run_);
+  if (whole_run_) remove_leftovers();
+}
+
+bool OutputPlace::has_company() const {
+  return whole_run_ &&
+         std::ranges::any_of(presence_->other_runs(alone_), [](const auto& run) { return run.second; });
+}
+
+void OutputPlace::remove_unless_in_use(std::vector<std::filesystem::path> files) const {
+  const std::map<std::string, bool> going = presence_->other_runs(alone_);
+  std::erase_if(files, [&](const std::filesystem::path& file) {
+    if (const auto run = going.find(run_of(file)); run != going.end()) return run->second;
+    // A run that ends in order leaves no temporary file, so this one's presence may just not show here yet.
+    return file.extension() != ".part" && file.extension() != ".marker" && presence_->is_fresh(file);
+  });
+  remove_files(files);
+}
+
+void OutputPlace::remove_leftovers() const {
+  // In this order, because the second kind tells whose the first are.
+  for (const std::string_view extension : {std::string_view(".tmp"), RunPresence::extension})
+    remove_unless_in_use(list_files(folder_, extension));
 }
 
 bool OutputPlace::try_lock(Shard shard) {
@@ -107,6 +131,10 @@ bool OutputPlace::try_lock(Shard shard) {
 }
 
 OutputPlace::~OutputPlace() {
+  std::vector<std::filesystem::path> own = list_files(folder_, ".tmp");
+  std::erase_if(own, [this](const std::filesystem::path& file) { return run_of(file) != run_; });
+  remove_files(own);
+  presence_.reset();
   std::error_code ignored;
   using Entries = std::filesystem::directory_iterator;
   Entries entry(folder_, ignored);
@@ -121,8 +149,18 @@ OutputPlace::~OutputPlace() {
 void OutputPlace::clear(const std::vector<std::filesystem::path>& merged_parts) const {
   // Without a manifest, readers look at the results file alone.
   remove_files({folder_ / "manifest"});
-  remove_files(merged_parts);
-  remove_files(list_files(folder_, ".marker"));
+  // Were this run killed here, the parts from before a restart must not outlast its note, and the others
+  // must.
+  if (const auto earlier = runs_before_restart(folder_)) {
+    std::vector<std::filesystem::path> set_aside = merged_parts;
+    std::erase_if(set_aside,
+                  [&](const std::filesystem::path& part) { return !earlier->contains(run_of(part)); });
+    remove_files(set_aside);
+    end_restart(folder_);
+  }
+  remove_unless_in_use(merged_parts);
+  remove_unless_in_use(list_files(folder_, ".marker"));
+  remove_leftovers();
 }
 
 }  // namespace phstudy

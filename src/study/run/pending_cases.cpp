@@ -19,6 +19,25 @@ std::vector<QueuedCase> queued_cases(const Plan& plan, const std::vector<std::ui
 
 }  // namespace
 
+std::vector<std::vector<std::uint32_t>> split_into_rounds(const Plan& plan,
+                                                          const std::vector<std::uint32_t>& pending,
+                                                          const CrashHistory& history) {
+  std::vector<std::vector<std::uint32_t>> rounds(1);
+  std::multimap<std::size_t, std::uint32_t, std::greater<>> by_company;
+  for (const std::uint32_t index : pending) {
+    if (const auto company = history.largest_company(plan.crash_key(index))) {
+      by_company.emplace(*company, index);
+    } else {
+      rounds.front().push_back(index);
+    }
+  }
+  for (const auto& [company, index] : by_company) {
+    if (rounds.size() == 1 || rounds.back().size() >= company) rounds.emplace_back();
+    rounds.back().push_back(index);
+  }
+  return rounds;
+}
+
 PendingCases::PendingCases(const Plan& plan, const std::vector<std::uint32_t>& pending,
                            const CrashHistory& history, const Capacity& capacity)
     : plan_(plan),
@@ -36,6 +55,7 @@ std::vector<Task> PendingCases::take(int group_size, const Tally& done) {
     task.file = device.file;
     task.entry = device.entry;
     task.device_fingerprint = device.fingerprint;
+    task.remark = device.remark;
     task.cached = scanned.cached;
     task.band = plan_.at(queued.index).band;
     task.variant = plan_.at(queued.index).variant;

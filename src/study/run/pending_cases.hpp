@@ -9,6 +9,12 @@
 
 namespace phstudy {
 
+/// Splits `pending` into rounds that run one after another. All are in the first, but for those that
+/// `history` wants in small company.
+std::vector<std::vector<std::uint32_t>> split_into_rounds(const Plan& plan,
+                                                          const std::vector<std::uint32_t>& pending,
+                                                          const CrashHistory& history);
+
 /// The cases of a plan that remain to be computed, as tasks for groups of ranks.
 class PendingCases {
  public:

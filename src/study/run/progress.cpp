@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdio>
 #include <filesystem>
 
@@ -22,6 +23,13 @@ bool errors_go_to_terminal() {
 
 /// Unlike fmt::print, it does not throw when the log's disk is full.
 void write_to_log(const std::string& text) { std::fputs(text.c_str(), stderr); }
+
+std::string case_progress_text(const CaseProgress& now) {
+  std::string text = fmt::format("; {}: {}", now.id, now.stage);
+  if (now.order > 0) text += fmt::format(", order {}", now.order);
+  if (now.order > 0 && !std::isnan(now.error)) text += fmt::format(", error {:.1e}", now.error);
+  return text;
+}
 
 }  // namespace
 
@@ -44,19 +52,21 @@ Progress::~Progress() {
   if (bar_shown_) write_to_log("\r\033[K");
 }
 
-void Progress::update(const Tally& done) {
+void Progress::update(const Tally& done, const CaseProgress* oldest) {
   const double elapsed = std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
   if (style_ == ProgressStyle::none || elapsed < next_seconds_ || total_.cases == 0) return;
   // Weighing by estimated cost allows for the largest cases coming first.
   const double share = std::clamp(done.estimated_seconds / total_.estimated_seconds, 0.0, 1.0);
   const std::string text = fmt::format(
-      "{}/{} cases{}, {} gone{}", reused_ + done.cases, reused_ + total_.cases,
+      "{}/{} cases{}, {} gone{}{}", reused_ + done.cases, reused_ + total_.cases,
       done.failed > 0 ? fmt::format(" ({} failed)", done.failed) : "", duration_text(elapsed),
-      share > 0.0 ? fmt::format(", about {} left", duration_text(elapsed * (1.0 - share) / share)) : "");
+      share > 0.0 ? fmt::format(", about {} left", duration_text(elapsed * (1.0 - share) / share)) : "",
+      oldest != nullptr ? case_progress_text(*oldest) : "");
   if (style_ == ProgressStyle::bar) {
     constexpr int width = 16;
-    write_to_log(fmt::format("\r[{:<{}}] {}\033[K", std::string(static_cast<std::size_t>(share * width), '#'),
-                             width, text));
+    // With wrapping off, a narrow terminal cuts the line instead of scrolling.
+    write_to_log(fmt::format("\033[?7l\r[{:<{}}] {}\033[K\033[?7h",
+                             std::string(static_cast<std::size_t>(share * width), '#'), width, text));
     bar_shown_ = true;
     next_seconds_ = elapsed + 0.2;
   } else {

@@ -18,6 +18,16 @@ struct Tally {
   Tally& operator+=(const Tally& other);
 };
 
+/// How far a long case has come.
+struct CaseProgress {
+  /// Empty once the case has ended.
+  std::string id;
+  std::string stage;
+  /// Of its latest model; 0 before there is one.
+  std::int64_t order = 0;
+  double error = 0.0;
+};
+
 /// automatic: a bar on a terminal, and lines elsewhere.
 enum class ProgressStyle { automatic, bar, lines, none };
 
@@ -30,8 +40,8 @@ class Progress {
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
 
-  /// Prints only if it is time to.
-  void update(const Tally& done);
+  /// Prints only if it is time to. `oldest` is the long case that began first, if any is in flight.
+  void update(const Tally& done, const CaseProgress* oldest);
 
  private:
   ProgressStyle style_;

@@ -5,8 +5,11 @@
 
 #include <algorithm>
 #include <cstring>
+#include <deque>
+#include <numeric>
 #include <random>
 
+#include "io/results/restart_note.hpp"
 #include "parallel/agreement.hpp"
 #include "parallel/resources.hpp"
 #include "parallel/stop_signals.hpp"
@@ -24,15 +27,30 @@ std::string new_run_name() {
                      std::random_device()());
 }
 
-/// The ranks of this rank's grid, the grids taking the first ranks in turn. Collective.
+/// The ranks of this rank's grid. The grids take the last ranks in turn, so that the root stays out of them,
+/// and free to answer, if any rank does. Collective.
 Communicator own_group(const Communicator& world, const std::vector<int>& grid_sizes) {
   if (grid_sizes.empty()) return {};
-  int first = 0;
+  int first = world.size();
   for (const int size : grid_sizes) {
-    if (world.rank() < first + size) return world.split(first);
-    first += size;
+    first -= size;
+    if (world.rank() >= first) return world.split(first);
   }
   return world.split(world.rank());
+}
+
+void tell_of_leaving_models(const Digest& digest, const std::filesystem::path& output, bool discarded) {
+  if (digest.models_damaged > 0)
+    tell(fmt::format("warning: damage kept {} of earlier runs from being saved",
+                     counted(digest.models_damaged, "model")));
+  const std::size_t count = digest.models_leaving - digest.models_damaged;
+  if (count == 0) return;
+  const std::string left =
+      fmt::format("{} of earlier runs left {}", counted(count, "model"), output.string());
+  tell(discarded
+           ? left + ", discarded as asked"
+           : fmt::format("{}, kept in {} for a run that wants {} again; --discard-kept deletes that folder",
+                         left, kept_folder(output).string(), count == 1 ? "it" : "them"));
 }
 
 /// One run of a study, as one rank sees it. The steps are collective.
@@ -59,6 +77,8 @@ class StudyRun {
   void plan();
   void choose_pending(const Capacity& capacity);
   void compute();
+  /// Returns why finished work could not be saved, if it could not.
+  std::string compute_round(Journal& journal, std::optional<Progress>& progress);
   void merge();
 
   void agree_on_stop(const std::string& trouble) {
@@ -94,7 +114,9 @@ class StudyRun {
   std::optional<OutputPlace> place_;
   CrashHistory history_;
   std::optional<Plan> plan_;
-  std::optional<PendingCases> pending_cases_;
+  /// The rounds still to run, and the work of those before them.
+  std::deque<PendingCases> rounds_;
+  Tally finished_;
   std::optional<Merge> merge_;
 
   std::optional<WorkMarker> marker_;
@@ -108,11 +130,16 @@ void StudyRun::plan() {
   on_root(world_, [&] {
     files = find_input_files(study_);
     check_output(study_, options_.force);
-    place_.emplace(study_.output, shard_);
+    run_name_ = new_run_name();
+    place_.emplace(study_.output, shard_, run_name_);
+    if (place_->has_company()) {
+      tell(fmt::format(
+          "warning: another run was writing {} within the last minute, and no lock shows whether it still is",
+          study_.output.string()));
+    }
     // The run that held the lock may have written it meanwhile.
     check_output(study_, options_.force);
     history_ = CrashHistory(place_->folder());
-    run_name_ = new_run_name();
     if (study_.generate.empty()) return;
     files.push_back({generated_devices_path(study_), {}});
     generate_device_file(study_.generate, files.back().path, {std::nullopt, options_.force});
@@ -140,12 +167,18 @@ void StudyRun::plan() {
 }
 
 void StudyRun::choose_pending(const Capacity& capacity) {
+  if (runs_before_restart(place_->folder())) {
+    note("going on with the restart that an earlier run began");
+  } else if (options_.restart) {
+    begin_restart(place_->folder(), run_name_);
+  }
   const FinishedWork finished(study_.output);
   std::vector<std::uint32_t> pending;
   for (std::uint32_t index = 0; index < plan_->size(); ++index) {
-    const auto entry = options_.restart ? std::nullopt : finished.find(*plan_, index, false);
+    const auto entry = finished.find(*plan_, index, false);
     // Failures in parts stand even then, or a run that is stopped often would never end.
-    const bool retried = entry && options_.retry_failed && !entry->has_model && entry->place.source == 0;
+    const bool retried = entry && options_.retry_failed && !entry->has_model &&
+                         entry->place.kind == StoredPlace::Kind::results;
     if (!entry || retried) {
       pending.push_back(index);
     } else if (!entry->has_model) {
@@ -161,8 +194,9 @@ void StudyRun::choose_pending(const Capacity& capacity) {
   write_manifest(place_->folder(),
                  {info, shard_.count == 1 ? finished.outdated(*plan_) : std::vector<Fingerprint>()},
                  run_name_);
-  if (!options_.shard) merge_.emplace(*plan_, info, *place_, run_name_);
-  pending_cases_.emplace(*plan_, pending, history_, capacity);
+  if (!options_.shard) merge_.emplace(*plan_, info, *place_);
+  for (const auto& round : split_into_rounds(*plan_, pending, history_))
+    rounds_.emplace_back(*plan_, round, history_, capacity);
 
   note(fmt::format("{}{}: {} of {}; {} to compute on {}", study_.name,
                    options_.shard ? fmt::format(", shard {}/{}", shard_.index, shard_.count) : "",
@@ -178,57 +212,69 @@ void StudyRun::choose_pending(const Capacity& capacity) {
   }
 }
 
-void StudyRun::compute() {
-  std::string grid_sizes = world_.is_root() ? encode(pending_cases_->queue().grid_sizes()) : "";
-  world_.broadcast(grid_sizes);
-  const Communicator group = own_group(world_, decode<std::vector<int>>(grid_sizes));
+std::string StudyRun::compute_round(Journal& journal, std::optional<Progress>& progress) {
+  std::string bytes = world_.is_root() ? encode(rounds_.front().queue().grid_sizes()) : "";
+  world_.broadcast(bytes);
+  const auto grid_sizes = decode<std::vector<int>>(bytes);
+  const Communicator group = own_group(world_, grid_sizes);
+  const int groups =
+      world_.size() - std::reduce(grid_sizes.begin(), grid_sizes.end()) + static_cast<int>(grid_sizes.size());
 
-  std::optional<Progress> progress;
-  Tally finished;
+  const Tally before = finished_;
   TaskSource source;
+  source.take = [&](int group_size, const Tally& done) {
+    (finished_ = before) += done;
+    return rounds_.front().take(group_size, done);
+  };
+  source.show = [&](const CaseProgress* oldest) { progress.value().update(finished_, oldest); };
+  Dispatcher dispatcher(world_, source, groups, group.size());
+  Worker worker(study_,
+                {options_.fit, *cache_, resources_.cores, options_.grid_patience_seconds, world_.size()},
+                dispatcher, journal, *marker_, account_);
+  if (group.size() > 1) worker.work(group);
+  dispatcher.leave_grid();
+  worker.work(Communicator(), [&] {
+    const Charge charge(account_.spent.merging_seconds);
+    if (merge_ && world_.size() > 1) merge_->catch_up([&] { return dispatcher.stop_requested(); });
+  });
+  worker.publish();
+  dispatcher.finish();
+  return worker.trouble();
+}
+
+void StudyRun::compute() {
+  std::optional<Progress> progress;
   if (world_.is_root()) {
-    const CaseQueue& queue = pending_cases_->queue();
-    progress.emplace(options_.progress, plan_->size() - queue.size(),
-                     Tally{queue.size(), 0, queue.total_seconds(), 0.0});
-    source.take = [&](int group_size, const Tally& done) {
-      return pending_cases_->take(group_size, finished = done);
-    };
-    source.show = [&](const Tally& done) { progress->update(done); };
+    Tally total;
+    for (const PendingCases& round : rounds_)
+      total += {round.queue().size(), 0, round.queue().total_seconds(), 0.0};
+    progress.emplace(options_.progress, plan_->size() - total.cases, total);
   }
   const double save_every =
       study_.save_every.value_or(std::clamp(least_save_interval(world_.size()), 2.0, 5.0));
-  std::string trouble;
   try {
-    Dispatcher dispatcher(world_, source);
     Journal journal(parts_folder(study_.output), writer_, save_every);
-    Worker worker(study_, {options_.fit, *cache_, resources_.cores, options_.grid_patience_seconds},
-                  dispatcher, journal, *marker_, account_);
-    if (group.size() > 1) worker.work(group);
-    worker.work(Communicator(), [&] {
-      const Charge charge(account_.spent.merging_seconds);
-      if (merge_ && world_.size() > 1) merge_->catch_up([&] { return dispatcher.stop_requested(); });
-    });
-    worker.publish();
-    dispatcher.finish();
-    trouble = worker.trouble();
+    while (outcome_.stopped.empty() && world_.any(!rounds_.empty())) {
+      agree_on_stop(compute_round(journal, progress));
+      if (world_.is_root()) rounds_.pop_front();
+    }
   } catch (const std::exception& error) {
     // Outside a fit only the lack of memory or threads comes here, and the other ranks cannot be told.
     if (world_.size() > 1) abort_run(error.what());
-    trouble = error.what();
+    outcome_.stopped = error.what();
   }
   progress.reset();
-  pending_cases_.reset();
-  outcome_.failures += finished.failed;
-  agree_on_stop(trouble);
+  outcome_.failures += finished_.failed;
   account_.sum_over(world_);
 }
 
 void StudyRun::merge() {
   try {
     on_root(world_, [&] {
-      outcome_.digest = merge_->finish(account_);
+      outcome_.digest = merge_->finish(account_, options_.discard_kept);
       if (!outcome_.digest) throw std::runtime_error("stopped by a signal while writing the results file");
       outcome_.failures = outcome_.digest->statistics.front().rows.front().failures;
+      tell_of_leaving_models(*outcome_.digest, study_.output, options_.discard_kept);
     });
   } catch (const std::runtime_error& error) {
     outcome_.stopped = error.what();

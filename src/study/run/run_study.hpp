@@ -14,10 +14,12 @@ struct RunOptions {
   std::optional<Shard> shard;
   /// Replace an output that is not this study's.
   bool force = false;
-  /// Reuse nothing.
+  /// Reuse nothing from before. A restart that was interrupted goes on, with or without this.
   bool restart = false;
   /// Compute again the cases that the results file has as failed.
   bool retry_failed = false;
+  /// Delete the models that leave the results, and those that left earlier, instead of keeping them.
+  bool discard_kept = false;
   /// With `none`, only warnings are printed.
   ProgressStyle progress = ProgressStyle::automatic;
   FitFunction fit = [](FrequencyResponse&& data, const auto&... rest) {

@@ -13,6 +13,8 @@ struct Task {
   /// Labelled, and with its fingerprint. A message means that the case fails without being tried.
   CaseSummary summary;
   std::string file, entry, device_fingerprint;
+  /// What the reader found that the case's message must repeat.
+  std::string remark;
   CachePlace cached;
   std::uint32_t band = 0;
   std::uint32_t variant = 0;
@@ -28,7 +30,7 @@ struct Task {
 
 template <typename Codec>
 void transfer(Codec& codec, Task& x) {
-  codec(x.summary, x.file, x.entry, x.device_fingerprint, x.cached, x.band, x.variant, x.crash_key,
+  codec(x.summary, x.file, x.entry, x.device_fingerprint, x.remark, x.cached, x.band, x.variant, x.crash_key,
         x.estimated_seconds, x.save_within_seconds, x.threaded, x.suspect);
 }
 

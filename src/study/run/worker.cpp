@@ -3,9 +3,11 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstdlib>
 #include <utility>
 
+#include "io/results/fill_record.hpp"
 #include "parallel/agreement.hpp"
 #include "parallel/resources.hpp"
 #include "study/plan/plan.hpp"
@@ -16,28 +18,10 @@ namespace {
 constexpr int resumable_exit_status = 75;
 constexpr Index most_values_kept = Index{1} << 17;
 
-/// Moves the result, so that a large model is never held twice.
-void fill_record(CaseRecord& record, FitResult&& result) {
-  CaseSummary& summary = record.summary;
-  summary.status = result.model ? result.status : Status::failed;
-  summary.message = std::move(result.message);
-  summary.diagnosis = std::move(result.diagnosis);
-  summary.method = result.method;
-  summary.form = result.form;
-  summary.order = result.model ? result.model->order() : 0;
-  summary.f_min_hz = result.f_min_hz;
-  summary.f_max_hz = result.f_max_hz;
-  summary.metrics = result.metrics;
-  summary.stages = result.seconds;
-  if (summary.status != Status::failed) record.model = std::move(result.model);
-  record.poles = std::move(result.poles);
-  record.spectral_zeros = std::move(result.spectral_zeros);
-  record.zero_directions = std::move(result.zero_directions);
-  record.singular_values = std::move(result.singular_values);
-  record.error_by_sample = std::move(result.error_by_sample);
-  record.margin_hertz = std::move(result.margin_hertz);
-  record.margin = std::move(result.margin);
-  record.preview = std::move(result.preview);
+/// A fit may need one more step after its limit to finish the model that it has, and a large case's steps are
+/// long.
+unsigned seconds_until_hung(double time_limit, const Task& task) {
+  return static_cast<unsigned>(std::min(2.0 * (time_limit + task.estimated_seconds) + 120.0, 1e9));
 }
 
 CaseRecord failure_record(CaseSummary summary, std::string cause, Fingerprint fingerprint) {
@@ -105,15 +89,20 @@ FrequencyResponse Worker::samples_to_consume() {
   return {device_.parameter, device_.hertz, std::move(device_.values), device_.z0, device_.feedthrough};
 }
 
-FitResult Worker::timed_fit(const Communicator& group, const Task& task) {
+FitResult Worker::timed_fit(const Communicator& group, const Task& task, CaseReporter& reporter) {
   const int threads = task.threaded ? settings_.cores : 1;
   if (threads != blas_threads_) set_blas_threads(blas_threads_ = threads);
   const StudyBand& band = study_.bands[task.band];
-  const double limit = study_.case_time_limit.value_or(infinity);
-  const Stopwatch watch;
-  const FitContext context{group, [&] { return dispatcher_.stop_requested() || watch.seconds() > limit; }};
+  FitContext context;
+  context.ranks = group;
+  context.should_stop = [&] {
+    reporter.send_if_due();
+    return dispatcher_.stop_requested();
+  };
+  context.on_progress = [&](const FitProgress& progress) { reporter.note(progress); };
+  context.time_limit = study_.case_time_limit.value_or(infinity);
 
-  FrequencyResponse data = samples_to_consume();
+  FrequencyResponse data = group.is_root() ? samples_to_consume() : FrequencyResponse();
   const Charge charge(account_.spent.fit_seconds);
   // With one BLAS thread, what the process's other threads do meanwhile is overhead.
   const clockid_t clock = threads > 1 ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_THREAD_CPUTIME_ID;
@@ -139,7 +128,9 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   summary.ranks = group.size();
   if (!summary.message.empty()) return failure_record(summary, summary.message, plain);
   try {
-    together(side, [&] { load_device(task); });
+    together(side, [&] {
+      if (side.is_root()) load_device(task);
+    });
   } catch (const std::runtime_error& error) {
     return failure_record(summary, error.what(), passing_failure_fingerprint(plain));
   }
@@ -151,9 +142,10 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   bool interrupted = false;
   const Stopwatch watch;
   // The fit looks at the clock between steps. A step that never ends takes its rank down, and is then blamed.
-  if (study_.case_time_limit) alarm(static_cast<unsigned>(2.0 * *study_.case_time_limit) + 120);
+  if (study_.case_time_limit) alarm(seconds_until_hung(*study_.case_time_limit, task));
+  CaseReporter reporter(dispatcher_, task, settings_.world_size);
   try {
-    result = timed_fit(group, task);
+    result = timed_fit(group, task, reporter);
   } catch (const Interrupted&) {
     interrupted = true;
   } catch (const std::bad_alloc&) {
@@ -163,6 +155,7 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   }
   if (study_.case_time_limit) alarm(0);
   summary.seconds = watch.seconds();
+  reporter.close();
 
   // A rank that failed alone has left the others waiting for it.
   const bool failed = !accident.empty() || (result.status == Status::failed && !result.message.empty());
@@ -172,11 +165,10 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   }
   accident = first_text(side, accident);
   if (!accident.empty()) return failure_record(summary, accident, passing_failure_fingerprint(plain));
-  if (side.any(interrupted)) {
-    if (side.any(dispatcher_.stop_requested()) || !study_.case_time_limit) return std::nullopt;
-    const double limit = *study_.case_time_limit;
-    return failure_record(summary, fmt::format("stopped at the time limit of {}", duration_text(limit)),
-                          timed_out_fingerprint(plain, limit));
+  if (side.any(interrupted)) return std::nullopt;
+  if (study_.case_time_limit && result.diagnosis.find("time-limit") != std::string::npos) {
+    summary.fingerprint = cut_short_fingerprint(plain);
+    summary.time_limit = *study_.case_time_limit;
   }
 
   CaseRecord record;
@@ -198,6 +190,7 @@ void Worker::work(const Communicator& group, const std::function<void()>& betwee
       if (side.is_root()) tasks = dispatcher_.next(group.size(), std::exchange(done, {}));
       if (side.size() > 1) {
         std::string bytes = encode(tasks);
+        quiet_barrier(side);
         side.broadcast(bytes);
         tasks = decode<std::vector<Task>>(bytes);
       }
@@ -207,9 +200,11 @@ void Worker::work(const Communicator& group, const std::function<void()>& betwee
       if (side.any(dispatcher_.stop_requested())) break;
       if (task.suspect) publish();
       marker_.begin(task.crash_key);
-      const std::optional<CaseRecord> record = compute(group, side, task);
+      std::optional<CaseRecord> record = compute(group, side, task);
       marker_.end();
       if (!record || !side.is_root()) continue;
+      if (std::string& message = record->summary.message; !task.remark.empty())
+        message.insert(0, task.remark + (message.empty() ? "" : "; "));
       save([&] { journal_.add(*record, task.save_within_seconds); });
       done += {1, record->model ? 0U : 1U, task.estimated_seconds, record->summary.seconds};
       ++account_.spent.cases_computed;

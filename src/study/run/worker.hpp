@@ -10,7 +10,7 @@
 #include "study/journal/crash_record.hpp"
 #include "study/journal/journal.hpp"
 #include "study/journal/time_account.hpp"
-#include "study/run/dispatcher.hpp"
+#include "study/run/case_reporter.hpp"
 
 namespace phstudy {
 
@@ -24,6 +24,7 @@ struct WorkerSettings {
   int cores = 1;
   /// How long a rank whose fit failed waits for the rest of its grid before it aborts the run.
   double grid_patience_seconds = 0.0;
+  int world_size = 1;
 };
 
 inline constexpr std::string_view resume_advice = "finished cases are kept, and the same command resumes";
@@ -51,7 +52,7 @@ class Worker {
   /// The fit frees its samples early. It gets a copy of a small device, and a large one is read again if
   /// needed.
   FrequencyResponse samples_to_consume();
-  FitResult timed_fit(const Communicator& group, const Task& task);
+  FitResult timed_fit(const Communicator& group, const Task& task, CaseReporter& reporter);
   [[noreturn]] void abandon_grid(CaseRecord record);
   void save(const std::function<void()>& step);
 
@@ -63,7 +64,7 @@ class Worker {
   TimeAccount& account_;
 
   DeviceLoader loader_;
-  /// The last one read, kept for the next case.
+  /// The last one read, kept for the next case. Of a grid's ranks only the first has it.
   FrequencyResponse device_;
   std::string device_fingerprint_;
   int blas_threads_ = 0;

@@ -14,12 +14,6 @@ using testing::ThrowsMessage;
 using testing::UnorderedElementsAre;
 using RunStudyOnGrid = test::ScratchStudy;
 
-/// Like a fit that would go on for ever.
-void run_until_stopped(const FitContext& context) {
-  while (!context.ranks.any(context.should_stop())) std::this_thread::sleep_for(std::chrono::milliseconds(1));
-  throw Interrupted();
-}
-
 TEST_F(RunStudyOnGrid, ComputesEveryCaseOnceAndLeavesOneFile) {
   write_resistors(20);
   const RunOutcome outcome =
@@ -107,18 +101,44 @@ TEST_F(RunStudyOnGrid, ShardsTogetherDoEveryCaseOnce) {
   }
 }
 
-TEST_F(RunStudyOnGrid, ATimeLimitFailsItsCaseUntilItIsRaised) {
+TEST_F(RunStudyOnGrid, ACaseCutShortIsComputedAgainOnlyWithMoreTime) {
   write_resistors(3);
-  during_fit = [](double ohm, const FitContext& context) {
-    if (ohm == 2) run_until_stopped(context);
+  // The second resistor has a rough model after 10 s and a good one after 100 s.
+  amend = [](FitResult& result, const FitContext& context) {
+    if (result.metrics.rms_error != 2.0 || context.time_limit >= 100.0) return;
+    result.diagnosis = "noisy,time-limit";
+    result.status = context.time_limit >= 10.0 ? Status::inaccurate : Status::failed;
   };
-  EXPECT_EQ(run("case_time_limit: 20 ms\nparallel: {ranks_per_case: 2}").failures, 1U);
-  EXPECT_THAT(cases().at(1).message, HasSubstr("time limit of 20 ms"));
-  during_fit = {};
-  EXPECT_EQ(run("case_time_limit: 20 ms").failures, 1U);
-  EXPECT_THAT(fitted, IsEmpty());
-  EXPECT_EQ(run("case_time_limit: 1 h").failures, 0U);
-  EXPECT_THAT(fitted, UnorderedElementsAre(2));
+  const auto fitted_within = [&](const std::string& limit) {
+    run("parallel: {ranks_per_case: 2}\n" + (limit.empty() ? "" : "case_time_limit: " + limit));
+    return fitted;
+  };
+  EXPECT_THAT(fitted_within("5 s"), SizeIs(3));
+  EXPECT_THAT(fitted_within("5 s"), IsEmpty());
+  EXPECT_EQ(cases().at(1).status, Status::failed);
+  EXPECT_THAT(fitted_within("20 s"), UnorderedElementsAre(2));
+  EXPECT_THAT(fitted_within("1 s"), IsEmpty());
+  EXPECT_EQ(cases().at(1).status, Status::inaccurate);
+  EXPECT_EQ(cases().at(1).time_limit, 20.0);
+  EXPECT_THAT(fitted_within(""), UnorderedElementsAre(2));
+  EXPECT_THAT(fitted_within("20 s"), IsEmpty());
+  EXPECT_EQ(cases().at(1).status, Status::ok);
+  EXPECT_FALSE(std::filesystem::exists(kept_folder(output())));
+}
+
+TEST_F(RunStudyOnGrid, ALongCaseShowsItsStageOrderAndError) {
+  write_resistors(1);
+  options.progress = ProgressStyle::bar;
+  during_fit = [](double, const FitContext& context) {
+    context.on_progress({"refinement", 120, 2.5e-3});
+    for (int step = 0; step < 150 && !context.should_stop(); ++step)
+      std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  };
+  testing::internal::CaptureStderr();
+  run();
+  std::string shown = testing::internal::GetCapturedStderr();
+  world.broadcast(shown);
+  EXPECT_THAT(shown, HasSubstr("r101@full: refinement, order 120, error 2.5e-03"));
 }
 
 // test_resume.py runs this with PHSTUDY_TEST_STRAND set: the other ranks then wait for the one that threw.
