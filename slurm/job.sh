@@ -14,16 +14,29 @@ find_program() {
   exit 2
 }
 
+# Without --ntasks, Slurm may tell only the tasks of each node, as in "32(x3),16".
+task_count() {
+  local entry count=0 entries
+  IFS=, read -ra entries <<<"${SLURM_NTASKS:-${SLURM_TASKS_PER_NODE:-1}}"
+  for entry in "${entries[@]}"; do
+    [[ $entry =~ ^([0-9]+)(\(x([0-9]+)\))?$ ]] && count=$((count + BASH_REMATCH[1] * ${BASH_REMATCH[3]:-1}))
+  done
+  echo $((count > 0 ? count : 1))
+}
+
 # Sets the array `launch`.
 choose_launcher() {
-  if ((${SLURM_NTASKS:-1} == 1)); then
+  local tasks
+  tasks=$(task_count)
+  if ((tasks == 1)); then
     launch=()
   elif [[ $launcher == srun ]]; then
     # --wait ends the ranks that outlive a dead one. --kill-on-bad-exit would too, but it turns an
     # orderly status of 1 or 75 into a kill. Since Slurm 22.05, srun does not inherit --cpus-per-task.
-    launch=(srun "${srun_options[@]}" --wait=30 --kill-on-bad-exit=0 --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}")
+    launch=(srun "${srun_options[@]}" --wait=30 --kill-on-bad-exit=0 --ntasks="$tasks"
+      --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}")
   else
-    launch=("$launcher" "${mpirun_options[@]}" -n "$SLURM_NTASKS")
+    launch=("$launcher" "${mpirun_options[@]}" -n "$tasks")
   fi
 }
 
@@ -50,6 +63,28 @@ requeue() {
   esac
 }
 
+# Runs a command and returns its status. Passes a stop signal on to it, and then sets `signalled`.
+run_until_stopped() {
+  local child='' deadline=0
+  # Both launchers pass SIGUSR1 on to the ranks, whereas they answer SIGTERM by killing them.
+  trap '[[ -n $signalled ]] || deadline=$((SECONDS + ${seconds_to_stop:-90}))
+        signalled=yes
+        [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null' USR1 TERM
+  # The shell runs a trap only between commands, or while it waits for one in the background.
+  "$@" &
+  child=$!
+  while kill -0 "$child" 2>/dev/null; do
+    if [[ -z $signalled ]]; then
+      wait "$child"
+    else
+      # Ranks that cannot reach each other never agree to stop. Each has saved its own cases by now.
+      ((SECONDS < deadline)) || kill -KILL "$child"
+      sleep 0.1
+    fi
+  done
+  wait "$child"
+}
+
 # Runs "phstudy run" with these arguments and returns its status. A run that was stopped, or that died, is
 # requeued and resumes.
 run_study() {
@@ -57,28 +92,29 @@ run_study() {
     echo "phstudy: error: the first argument must be a study file" >&2
     exit 2
   fi
-  local argument arguments=() child='' signalled='' status
-  for argument; do
-    # Starting afresh after every requeue would never end.
-    [[ $argument == --restart && ${SLURM_RESTART_COUNT:-0} != 0 ]] || arguments+=("$argument")
-  done
   load_modules
   find_program
   choose_launcher
 
-  # Both launchers pass SIGUSR1 on to the ranks, whereas they answer SIGTERM by killing them.
-  trap 'signalled=yes; [[ -z $child ]] || kill -USR1 "$child" 2>/dev/null' USR1 TERM
-  # The shell runs a trap only between commands, or while it waits for one in the background.
-  "${launch[@]}" "$program" run "${arguments[@]}" &
-  child=$!
-  while kill -0 "$child" 2>/dev/null; do wait "$child"; done
-  wait "$child"
-  status=$?
+  # The launcher's status cannot be trusted: srun may give 1 for a rank that was killed, as for a failed case.
+  # The program writes its own to this file, once its work is stored.
+  local signalled='' launcher_status status folder=$PWD
+  [[ -w $folder ]] || folder=${TMPDIR:-/tmp}
+  export PHSTUDY_STATUS_FILE=$folder/.phstudy-$SLURM_JOB_ID.status
+  : >"$PHSTUDY_STATUS_FILE"
+  run_until_stopped "${launch[@]}" "$program" run "$@"
+  launcher_status=$?
+  status=$(<"$PHSTUDY_STATUS_FILE")
+  rm -f "$PHSTUDY_STATUS_FILE"
 
-  echo "phstudy: exit status $status" >&2
-  if ((status == 75 || status > 128)) || [[ -n $signalled && $status != [02] ]]; then
-    requeue
-    return 75
+  if [[ -z $status && -z $signalled ]] && ((launcher_status <= 128)); then
+    echo "phstudy: the study did not start (status $launcher_status)" >&2
+    return $((launcher_status == 0 ? 0 : 2))
+  elif [[ $status != [012] && $status != 75 ]]; then
+    echo "phstudy: the run died before its end (status $launcher_status)" >&2
+    status=75
   fi
+  echo "phstudy: exit status $status" >&2
+  ((status != 75)) || requeue
   return "$status"
 }

@@ -16,8 +16,14 @@ launcher=${PHSTUDY_LAUNCHER:-srun}
 srun_options=(--mpi=pmix)
 mpirun_options=(--bind-to none)
 
+# The thread level asked of MPI: funneled, serialized or multiple. docs/cluster.md compares them.
+export PHSTUDY_MPI_THREADS=${PHSTUDY_MPI_THREADS:-serialized}
+
 # The program. If this is empty: the one built beside these scripts, or else phstudy on the PATH.
 program=${PHSTUDY:-}
 
 # How often a job may put itself back in the queue.
 most_requeues=${PHSTUDY_MOST_REQUEUES:-20}
+
+# How long the ranks may take to stop when asked, before they are killed and the job is requeued.
+seconds_to_stop=${PHSTUDY_SECONDS_TO_STOP:-90}

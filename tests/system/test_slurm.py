@@ -1,54 +1,17 @@
 """The scripts of slurm/ on a real one-node Slurm."""
 
-import os
 import re
-import shutil
-import subprocess
-import tempfile
 from pathlib import Path
 
 import pytest
+from clusters import log_text, started_slurm, wait_for_log
 from studies import computed, is_saved, models, wait_until, write_study
-
-
-class Slurm:
-    def __init__(self, folder, program):
-        self.environment = {**os.environ, "SLURM_CONF": f"{folder}/slurm.conf", "PHSTUDY": str(program)}
-
-    def __call__(self, *command, cwd=None, **variables):
-        environment = {**self.environment, **variables}
-        done = subprocess.run(command, env=environment, cwd=cwd, capture_output=True, text=True, timeout=90)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout.strip()
-
-    def field(self, job, name):
-        return re.search(rf"\b{name}=(\S+)", self("scontrol", "show", "job", job))[1]
-
-    def outcome(self, job):
-        """The job's last state and exit code."""
-        wait_until(lambda: not self("squeue", "--noheader", "--jobs", job), seconds=90, nap=0.1)
-        return self.field(job, "JobState"), self.field(job, "ExitCode")
 
 
 @pytest.fixture(scope="module")
 def slurm(phstudy, root, need):
-    for program in ("munged", "slurmctld", "slurmd", "sbatch"):
-        need(program)
-    # The path of a socket must be short, and pytest's are not.
-    folder = tempfile.mkdtemp(prefix="slurm-")
-    cluster = Slurm(folder, phstudy.path)
-    cluster(root / "scripts/local-slurm.sh", "start", folder)
-    yield cluster
-    cluster(root / "scripts/local-slurm.sh", "stop", folder)
-    shutil.rmtree(folder)
-
-
-def log_text(folder):
-    return "".join(path.read_text() for path in sorted(Path(folder).glob("phstudy-*.log")))
-
-
-def wait_for_log(folder, text, times=1):
-    wait_until(lambda: log_text(folder).count(text) >= times, nap=0.05)
+    with started_slurm(phstudy, root, need, "start") as cluster:
+        yield cluster
 
 
 def test_it_listens_on_loopback_only(slurm):
@@ -118,3 +81,10 @@ def test_stopped_jobs_are_requeued_and_a_cancelled_one_is_not(slurm, phstudy, ro
     assert models(folders["terminated"] / "out.h5") == models(folders["warned"] / "out.h5")
     assert slurm.outcome(cancelled)[0] == "CANCELLED"
     assert slurm.field(cancelled, "Restarts") == "0"
+
+
+def test_each_task_of_a_step_exports_its_own_case(slurm, phstudy, tmp_path):
+    phstudy("run", write_study(tmp_path, 2))
+    export = 'exec "$0" export out.h5 --case "d00$SLURM_PROCID" --format spice -o "$SLURM_PROCID.cir"'
+    slurm("srun", "--mpi=pmix", "--ntasks=2", "sh", "-c", export, phstudy.path, cwd=tmp_path)
+    assert all(f"d00{task}" in (tmp_path / f"{task}.cir").read_text() for task in range(2))
