@@ -5,6 +5,9 @@
 
 namespace phstudy {
 
+/// At its peak, a fit holds five square matrices of about twice the order.
+inline constexpr double bytes_per_squared_order = 160.0;
+
 struct CostEstimate {
   /// On one core.
   double seconds = 0.0;

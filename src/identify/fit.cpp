@@ -13,16 +13,19 @@ namespace {
 constexpr Index fewest_samples = 3;
 
 /// `auto` takes the exact method's model only below this error, or the target.
-constexpr double exact_enough = 1e-6;
+constexpr double exact_enough = 1e-6, exact_enough_relative = 1e-2;
+
+/// Most clean data is not rational, so `auto` gives the exact method up at this size, after a few
+/// milliseconds.
+constexpr Index quick_pencil = 170, any_pencil = std::numeric_limits<Index>::max();
 
 struct Case {
   BandData data;
   DeviceSamples device;
 };
 
-Case deal_case(const FrequencyResponse& device, const FitSettings& settings, const Band& band,
-               const Communicator& ranks) {
-  validate(device);
+Case deal_case(const FrequencyResponse& device, const ComplexMatrix& values, const FitSettings& settings,
+               const Band& band, const Communicator& ranks) {
   const SampleRange range = band.select(device.hertz);
   if (range.count < fewest_samples) {
     const std::string sweep = device.samples() == 0
@@ -35,22 +38,15 @@ Case deal_case(const FrequencyResponse& device, const FitSettings& settings, con
                                                   range.count, fewest_samples, sweep));
   }
   const Index end = range.first + range.count;
-  return {band_data(deal_samples(device, range, ranks), device, settings),
-          {deal_samples(device, {0, range.first}, ranks),
-           deal_samples(device, {end, device.samples() - end}, ranks), device.hertz}};
+  return {band_data(deal_samples(device, values, range, ranks), device, settings),
+          {deal_samples(device, values, {0, range.first}, ranks),
+           deal_samples(device, values, {end, device.samples() - end}, ranks), device.hertz}};
 }
 
-/// The spectral-zero step keeps the transfer function, up to rounding that grows as the margin shrinks.
-std::optional<Verified> verified_if_faithful(CaseContext& context, Identified identified, const Case& dealt) {
-  const double expected = identified.expected_error;
-  Verified verified = verify(context, std::move(identified), dealt.data, dealt.device);
-  if (!(verified.result.metrics.weighted_error <= 1.05 * expected + 1e-8)) return std::nullopt;
-  return verified;
-}
-
-Verified fit_exact(CaseContext& context, const Case& dealt) {
+Verified fit_exact(CaseContext& context, const Case& dealt, Index largest_pencil) {
   try {
-    if (auto verified = verified_if_faithful(context, identify_exact(context, dealt.data), dealt))
+    if (auto verified = verified_if_faithful(context, identify_exact(context, dealt.data, largest_pencil),
+                                             dealt.data, dealt.device))
       return std::move(*verified);
     throw NumericalError(
         "the Loewner model is so close to lossless or non-minimal that rounding spoils its spectral zeros");
@@ -60,52 +56,57 @@ Verified fit_exact(CaseContext& context, const Case& dealt) {
   }
 }
 
-Verified fit_robust(CaseContext& context, const Case& dealt, const std::vector<Jump>& jumps) {
-  const FitSettings& settings = context.settings();
-  Index max_order = settings.order.value_or(settings.max_order);
-  // No causal model follows repeated flips of sign, so a small one serves to report them.
-  if (!settings.order && std::ranges::count(jumps, true, &Jump::flips_sign) > 2)
-    max_order = std::min(max_order, 8 * dealt.data.table.ports);
-  std::optional<Verified> verified;
-  identify_robust(context, dealt.data, max_order, [&](Identified identified) {
-    verified = verified_if_faithful(context, std::move(identified), dealt);
-    return verified.has_value();
-  });
-  return std::move(*verified);
+/// Whether `auto` may take the exact method's model.
+bool is_exact_enough(const Metrics& metrics, const FitSettings& settings) {
+  const bool ignores_small_values = settings.target_error || settings.weighting == Weighting::uniform;
+  const double relative =
+      settings.target_relative_error.value_or(ignores_small_values ? infinity : exact_enough_relative);
+  return metrics.weighted_error <= settings.target_error.value_or(exact_enough) &&
+         !(metrics.worst_relative_error > relative);
 }
 
 Verified fit_by_method(CaseContext& context, const Case& dealt, const std::vector<Jump>& jumps) {
   const FitSettings& settings = context.settings();
-  if (settings.method == Method::exact) return fit_exact(context, dealt);
-  if (settings.method == Method::automatic && !settings.exact_dc && jumps.empty() &&
-      is_noise_free(dealt.data.table)) {
+  const bool pins_dc = settings.exact_dc || !settings.dc_value.empty();
+  if (settings.method == Method::exact) {
+    if (!settings.dc_value.empty()) throw std::invalid_argument("dc_value needs method robust or auto");
+    return fit_exact(context, dealt, any_pencil);
+  }
+  if (settings.method == Method::automatic && !pins_dc && jumps.empty() && is_noise_free(dealt.data.table)) {
     try {
-      Verified verified = fit_exact(context, dealt);
-      if (verified.result.metrics.weighted_error <= settings.target_error.value_or(exact_enough))
-        return verified;
+      const bool wants_last_digits = settings.target_error.value_or(1.0) < exact_enough;
+      Verified verified = fit_exact(context, dealt, wants_last_digits ? any_pencil : quick_pencil);
+      if (is_exact_enough(verified.result.metrics, settings)) return verified;
     } catch (const NumericalError&) {
       // The robust method takes over.
     }
   }
-  return fit_robust(context, dealt, jumps);
+  Index max_order = context.max_order();
+  // No causal model follows repeated flips of sign, so a small one serves to report them.
+  if (!settings.order && std::ranges::count(jumps, true, &Jump::flips_sign) > 2)
+    max_order = std::min(max_order, 8 * dealt.data.table.ports);
+  return fit_robust(context, dealt.data, dealt.device, max_order);
 }
 
 /// `release` frees the caller's samples, if it may, once they are dealt out.
-FitResult fit_case(const FrequencyResponse& device, const FitSettings& settings, const Band& band,
+FitResult fit_case(const FrequencyResponse& given, const FitSettings& settings, const Band& band,
                    const FitContext& caller, const std::function<void()>& release) {
-  CaseContext context(settings, caller, device.ports());
+  CaseContext context(settings, caller);
   const double flops_before = count_flops();
   FitResult result;
-  const SampleRange range = band.select(device.hertz);
-  const double f_min_hz = range.count > 0 ? device.hertz[range.first] : not_a_number;
-  const double f_max_hz = range.count > 0 ? device.hertz[range.first + range.count - 1] : not_a_number;
+  double f_min_hz = not_a_number, f_max_hz = not_a_number;
   try {
     const CaseContext::Stage stage(context, &StageSeconds::verification);
-    std::optional<Case> dealt = deal_case(device, settings, band, caller.ranks);
+    const FrequencyResponse device = shared_outline(given, caller.ranks);
+    if (const SampleRange range = band.select(device.hertz); range.count > 0) {
+      f_min_hz = device.hertz[range.first];
+      f_max_hz = device.hertz[range.first + range.count - 1];
+    }
+    std::optional<Case> dealt = deal_case(device, given.values, settings, band, caller.ranks);
     release();
     const std::vector<Jump> jumps = find_jumps(dealt->data.table);
     Verified verified = fit_by_method(context, *dealt, jumps);
-    diagnose(verified, dealt->data, jumps, settings);
+    diagnose(verified, dealt->data, jumps, context);
     dealt.reset();
     result = std::move(verified.result);
     result.metrics.gigaflop = 1e-9 * caller.ranks.sum(count_flops() - flops_before);
@@ -117,10 +118,12 @@ FitResult fit_case(const FrequencyResponse& device, const FitSettings& settings,
     }
   } catch (const std::invalid_argument& error) {
     result.message = error.what();
+    result.diagnosis = "input";
   } catch (const NumericalError& error) {
     result = {};
     result.message = error.what();
     if (settings.method == Method::exact) result.method = Method::exact;
+    if (context.ran_out_of_time()) result.diagnosis = "time-limit";
   }
   result.f_min_hz = f_min_hz;
   result.f_max_hz = f_max_hz;

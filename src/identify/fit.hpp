@@ -25,12 +25,14 @@ struct FitContext {
   Communicator ranks;
   /// Polled on every rank between iterations. Once it is true on any, `fit` throws Interrupted on all.
   std::function<bool()> should_stop = nullptr;
-  /// Of the block-cyclic layout: even and at least 6, or 0 to suit the device.
+  /// Of the block-cyclic layout: even and at least 6, or 0 for the default.
   Index block_size = 0;
   /// Called on the root rank whenever the stage or the latest model changes.
   std::function<void(const FitProgress&)> on_progress = nullptr;
   /// Seconds after which the fit returns its best passive model so far, or fails if it has none.
   double time_limit = infinity;
+  /// What each rank may use, which bounds an automatic order. 0: half of the machine's memory.
+  double memory_bytes = 0.0;
 };
 
 class Interrupted : public std::runtime_error {

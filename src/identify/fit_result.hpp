@@ -63,6 +63,8 @@ struct Metrics {
   double worst_error_row = not_a_number;
   double worst_error_column = not_a_number;
   double worst_error_hz = not_a_number;
+  /// The largest error of an entry against the setting `dc_value`; NaN if none was given.
+  double dc_value_error = not_a_number;
 };
 
 inline constexpr auto metric_fields = std::to_array<Field<Metrics>>({
@@ -88,6 +90,7 @@ inline constexpr auto metric_fields = std::to_array<Field<Metrics>>({
     {"worst_error_row", &Metrics::worst_error_row},
     {"worst_error_column", &Metrics::worst_error_column},
     {"worst_error_hz", &Metrics::worst_error_hz},
+    {"dc_value_error", &Metrics::dc_value_error},
 });
 
 struct StageSeconds {
@@ -120,7 +123,8 @@ struct FitResult {
   /// The cause unless the status is ok; then empty, or a remark on the data.
   std::string message;
   /// The same in keywords, comma-separated: active, discontinuous, non-causal, noisy, sparse, order-limit,
-  /// precision, stalled, time-limit, small-response.
+  /// precision, stalled, time-limit, small-response; and input, for data or settings that cannot be fitted as
+  /// given.
   std::string diagnosis;
   /// exact or robust.
   Method method = Method::robust;

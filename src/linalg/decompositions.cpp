@@ -10,13 +10,16 @@ using fortran::leading;
 using fortran::narrow;
 using fortran::with_workspace;
 
+Matrix probe_vector(Index size) {
+  return Vector::LinSpaced(size, 0.0, static_cast<double>(size - 1)).array().square().cos();
+}
+
 /// Compares a factorisation with its matrix on one fixed vector, so that no copy of the matrix is kept.
 class ResidualProbe {
  public:
   ResidualProbe(const GridMatrix& A, const char* name)
-      : grid_(A.grid()), name_(name), norm_(A.norm()), vector_(A.columns(), 1) {
+      : grid_(A.grid()), name_(name), norm_(A.norm()), vector_(probe_vector(A.columns())) {
     if (!std::isfinite(norm_)) throw NumericalError(fmt::format("the {} met NaN or infinity", name_));
-    for (Index i = 0; i < vector_.rows(); ++i) vector_(i) = std::cos(static_cast<double>(i * i));
     image_ = A.times(Op::plain, vector_);
   }
 
@@ -145,39 +148,47 @@ Svd svd(GridMatrix A) {
   return result;
 }
 
-Svd rough_svd(GridMatrix A) {
+GridEigen symmetric_eigen(GridMatrix A) {
   const Grid& grid = A.grid();
   const int n = narrow(A.rows());
-  if (n < 400) return svd(std::move(A));
-  const ResidualProbe probe(A, "SVD");
+  if (!std::isfinite(A.norm())) throw NumericalError("an eigenvalue problem met NaN or infinity");
   count_flops(4.0 * static_cast<double>(A.local().size() * n));
-  // The negative puts the largest first.
-  GridMatrix squares(grid, n, n), V(grid, n, n);
-  add_gram(-1.0, A, squares);
-  Vector values(n);
+  GridEigen result{Vector(n), GridMatrix(grid, grid.is_single() ? 0 : n, n)};
   std::vector<int> integers(16 * (A.rows() + grid.ranks().size()));
   const int integer_count = narrow(std::ssize(integers));
-  const auto layout = V.descriptor();
+  const auto layout = A.descriptor();
   const int status = with_workspace(
       [&](double* work, int length, int& info) {
         if (grid.is_single()) {
-          fortran::dsyevd_("V", "U", n, squares.local().data(), n, values.data(), work, length,
-                           integers.data(), integer_count, info);
+          fortran::dsyevd_("V", "U", n, A.local().data(), leading(A.local()), result.values.data(), work,
+                           length, integers.data(), integer_count, info);
         } else {
-          fortran::pdsyevd_("V", "U", n, squares.local().data(), 1, 1, layout.data(), values.data(),
-                            V.local().data(), 1, 1, layout.data(), work, length, integers.data(),
+          fortran::pdsyevd_("V", "U", n, A.local().data(), 1, 1, layout.data(), result.values.data(),
+                            result.vectors.local().data(), 1, 1, layout.data(), work, length, integers.data(),
                             integer_count, info);
         }
       },
-      V.local().size());
-  if (grid.is_single()) V = std::move(squares);
-  grid.ranks().broadcast(doubles_of(values));
-  Svd result{product(A, Op::plain, V), GridMatrix(grid, n, n),
-             (-values).cwiseMax(std::numeric_limits<double>::min()).cwiseSqrt()};
-  probe.check(result.U.times(Op::plain, V.times(Op::transposed, probe.vector())), status);
-  result.U.for_each([&](Index, Index j, double& entry) { entry /= result.values[j]; });
-  add(1.0, V, V.all(), Op::transposed, 0.0, result.Vt);
+      // pdsyevd's query leaves out some of what pdormtr needs.
+      grid.is_single() ? 0 : A.local().size() + 4 * grid.block_size() * (grid.block_size() + n));
+  if (grid.ranks().any(status != 0))
+    throw NumericalError(fmt::format("an eigenvalue problem did not converge (INFO = {})", status));
+  if (grid.is_single()) result.vectors = std::move(A);
+  grid.ranks().broadcast(doubles_of(result.values));
   return result;
+}
+
+RightSingular right_singular(const GridMatrix& A) {
+  // The negative puts the largest first.
+  GridMatrix squares(A.grid(), A.columns(), A.columns());
+  add_gram(-1.0, A, squares);
+  GridEigen eigen = symmetric_eigen(std::move(squares));
+  const GridMatrix& V = eigen.vectors;
+  const Matrix probe = probe_vector(A.columns());
+  const Matrix gap = A.times(Op::transposed, A.times(Op::plain, probe)) +
+                     V.times(Op::plain, eigen.values.asDiagonal() * V.times(Op::transposed, probe));
+  if (A.grid().ranks().any(!(gap.norm() <= 1e-11 * eigen.values.stableNorm() * probe.norm())))
+    throw NumericalError("the SVD did not converge");
+  return {std::move(eigen.vectors), (-eigen.values).cwiseMax(std::numeric_limits<double>::min()).cwiseSqrt()};
 }
 
 SchurForm schur(GridMatrix A) {

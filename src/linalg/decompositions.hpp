@@ -13,9 +13,26 @@ struct Svd {
 };
 
 Svd svd(GridMatrix A);
-/// Of a square A whose values below 1e-6 of the largest do not matter. A large one goes through the
-/// eigenvectors of A^T A, since pdgesvd spends its time in plane rotations.
-Svd rough_svd(GridMatrix A);
+
+/// A = vectors diag(values) vectors^T, values ascending.
+struct GridEigen {
+  Vector values;
+  GridMatrix vectors;
+};
+
+/// Of the upper triangle of A.
+GridEigen symmetric_eigen(GridMatrix A);
+
+/// A^T A = V diag(values)^2 V^T, values descending.
+struct RightSingular {
+  GridMatrix V;
+  Vector values;
+};
+
+/// Through the eigenvectors of A^T A: a third of the SVD's time, and it scales on a grid, where pdgesvd
+/// spends its time in plane rotations. Values below `resolved_singular_value` of the largest are rounding.
+RightSingular right_singular(const GridMatrix& A);
+inline constexpr double resolved_singular_value = 5e-8;
 
 /// A = U T U^T with T quasi-triangular. Eigenvalues follow T's diagonal; a pair has its Im > 0 first.
 struct SchurForm {

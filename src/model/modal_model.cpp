@@ -1,11 +1,7 @@
 #include "model/modal_model.hpp"
 
-// The loader picks the clone for the processor at hand. Neither fuses multiplications, so both round alike.
-#if defined(__x86_64__) && !defined(__clang__)
-#define PHSTUDY_VECTOR_CLONES __attribute__((target_clones("avx2", "default")))
-#else
-#define PHSTUDY_VECTOR_CLONES
-#endif
+#include "linalg/decompositions.hpp"
+#include "linalg/vector_clones.hpp"
 
 namespace phstudy {
 namespace {
@@ -124,6 +120,15 @@ ModalModel diagonalise(const Matrix& T, const ComplexVector& eigenvalues, Matrix
     modes.push_back(std::move(mode));
   }
   return modal_model(std::move(modes), std::move(D));
+}
+
+std::vector<Mode> input_modes(GridMatrix A, const Matrix& B) {
+  const Index m = B.cols();
+  SchurForm form = schur(std::move(A));
+  Matrix turned = form.U.times(Op::transposed, B);
+  form.U = {};
+  return modes_of(diagonalise(form.T.gather(), form.eigenvalues, std::move(turned), Matrix::Zero(m, B.rows()),
+                              Matrix::Zero(m, m)));
 }
 
 ComplexMatrix evaluate(const ModalModel& model, const Vector& omega) {

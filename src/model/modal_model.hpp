@@ -31,6 +31,9 @@ ModalModel modal_model(std::vector<Mode> modes, Matrix D);
 ModalModel diagonalise(const Matrix& T, const ComplexVector& eigenvalues, Matrix B, const Matrix& C,
                        Matrix D);
 
+/// Collective: the poles of x' = A x + B u, each with its b and with c = 0.
+std::vector<Mode> input_modes(GridMatrix A, const Matrix& B);
+
 /// H(i omega), a row a frequency, with entry (i, j) in column i + m j. An infinite omega gives D.
 ComplexMatrix evaluate(const ModalModel& model, const Vector& omega);
 

@@ -49,7 +49,7 @@ TransferFunction::TransferFunction(GridStateSpace system) {
   modal_ = diagonalise(triangular_.A, poles_, triangular_.B, triangular_.C, triangular_.D);
 }
 
-ComplexMatrix TransferFunction::at(const Vector& omega) const {
+ComplexMatrix TransferFunction::at(const Vector& omega, double tolerance) const {
   constexpr Index probes = 12;
   if (omega.size() <= 2 * probes) return by_substitution(omega);
 
@@ -58,7 +58,7 @@ ComplexMatrix TransferFunction::at(const Vector& omega) const {
   for (Index k = 0; k < probes; ++k) probed[k] = k * (omega.size() - 1) / (probes - 1);
   const ComplexMatrix trusted = by_substitution(omega(probed));
   const Vector gap = (evaluate(modal_, omega(probed)) - trusted).rowwise().norm();
-  const bool agrees = (gap.array() <= 1e-12 * trusted.rowwise().norm().array()).all();
+  const bool agrees = (gap.array() <= tolerance * trusted.rowwise().norm().array()).all();
   return agrees ? evaluate(modal_, omega) : by_substitution(omega);
 }
 

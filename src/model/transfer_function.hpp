@@ -15,8 +15,9 @@ class TransferFunction {
   [[nodiscard]] const ComplexVector& poles() const { return poles_; }
   [[nodiscard]] const ModalModel& modal_form() const { return modal_; }
 
-  /// H(i omega), a row a frequency, with entry (i, j) in column i + m j. Local.
-  [[nodiscard]] ComplexMatrix at(const Vector& omega) const;
+  /// H(i omega), a row a frequency, with entry (i, j) in column i + m j, within about `tolerance` of its
+  /// size. Local.
+  [[nodiscard]] ComplexMatrix at(const Vector& omega, double tolerance = 1e-12) const;
 
  private:
   [[nodiscard]] ComplexMatrix by_substitution(const Vector& omega) const;

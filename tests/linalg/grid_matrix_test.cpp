@@ -50,12 +50,14 @@ TEST_F(MatrixOnGrid, SvdRebuildsItsMatrix) {
   }
 }
 
-TEST_F(MatrixOnGrid, RoughSvdAgreesWithTheAccurateOne) {
-  const Matrix A = random(420, 420);
-  const Svd found = rough_svd(GridMatrix(grid, A));
-  EXPECT_LT((found.values - svd(GridMatrix(grid, A)).values).norm(), 1e-8);
-  EXPECT_LT((product(found.U.gather() * found.values.asDiagonal(), Op::plain, found.Vt.gather()) - A).norm(),
-            1e-9);
+TEST_F(MatrixOnGrid, RightSingularVectorsAgreeWithTheSvd) {
+  for (const Index n : {1, 5, 30, 420}) {
+    const Matrix A = random(n + 2, n);
+    const RightSingular found = right_singular(GridMatrix(grid, A));
+    EXPECT_LT((found.values - svd(GridMatrix(grid, A)).values).norm(), 1e-8);
+    const Matrix U = product(A, Op::plain, found.V.gather()) * found.values.cwiseInverse().asDiagonal();
+    EXPECT_LT((product(U, Op::transposed, U) - Matrix::Identity(n, n)).norm(), 1e-8);
+  }
 }
 
 TEST_F(MatrixOnGrid, OrderedSchurFormRebuildsItsMatrix) {

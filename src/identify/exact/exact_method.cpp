@@ -23,8 +23,12 @@ struct Interpolant {
 /// Loewner models of the data in its own parameter, scaled to about 1.
 class ExactFitter {
  public:
-  ExactFitter(CaseContext& context, const BandData& data)
-      : context_(context), settings_(context.settings()), data_(data), table_(data.table) {
+  ExactFitter(CaseContext& context, const BandData& data, Index largest_pencil)
+      : context_(context),
+        settings_(context.settings()),
+        data_(data),
+        table_(data.table),
+        largest_pencil_(largest_pencil) {
     if (data.parameter != Parameter::S) {
       const auto count = static_cast<double>(table_.samples() * table_.ports);
       unit_ = nearest_power_of_two(std::sqrt(table_.ranks.sum(table_.values.squaredNorm()) / count));
@@ -103,15 +107,17 @@ class ExactFitter {
 
   Interpolant interpolate() {
     const Index m = table_.ports, all = table_.samples() * m;
-    const bool whole =
-        settings_.svd == LoewnerSvd::full || (settings_.svd == LoewnerSvd::automatic && all <= small_pencil);
+    const bool whole = settings_.svd == LoewnerSvd::full || (settings_.svd == LoewnerSvd::automatic &&
+                                                             all <= std::min(small_pencil, largest_pencil_));
     sampling_ = {{}, settings_.interpolation == Interpolation::block ? m : 1, settings_.seed};
     widen(whole ? all : std::max<Index>(64, 3 * settings_.order.value_or(0) + 4 * m));
     for (;;) {
-      context_.check_interrupt();
+      if (size() > largest_pencil_) throw NumericalError("the Loewner matrix has no small rank");
+      if (!context_.has_time_for(15.0 * std::pow(static_cast<double>(size()), 3)))
+        throw NumericalError("the time limit came before the Loewner matrix showed its rank");
       pencil_.emplace(context_.grid(), table_, sampling_);
       const Index rank = pencil_->rank(settings_.rank_tolerance);
-      const Index order = settings_.order.value_or(std::min(rank, settings_.max_order));
+      const Index order = settings_.order.value_or(std::min(rank, context_.max_order()));
       if (order + m > size() / 2) {
         if (size() > small_pencil && !settings_.order && !is_noise_free(table_)) {
           throw NumericalError("the Loewner matrix has full numerical rank, so the data is noisy");
@@ -164,6 +170,7 @@ class ExactFitter {
   const FitSettings& settings_;
   const BandData& data_;
   SampleTable table_;
+  Index largest_pencil_;
   double unit_ = 1.0;
   LoewnerSampling sampling_;
   std::optional<LoewnerPencil> pencil_;
@@ -186,9 +193,9 @@ bool is_noise_free(const SampleTable& table) {
   return table.ranks.any(2 * clean > places);
 }
 
-Identified identify_exact(CaseContext& context, const BandData& data) {
+Identified identify_exact(CaseContext& context, const BandData& data, Index largest_pencil) {
   const CaseContext::Stage stage(context, &StageSeconds::loewner);
-  return ExactFitter(context, data).run();
+  return ExactFitter(context, data, largest_pencil).run();
 }
 
 }  // namespace phstudy

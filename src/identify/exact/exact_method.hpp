@@ -9,6 +9,6 @@ namespace phstudy {
 bool is_noise_free(const SampleTable& table);
 
 /// Collective: the paper's method. Throws NumericalError with the cause where the data does not suit it.
-Identified identify_exact(CaseContext& context, const BandData& data);
+Identified identify_exact(CaseContext& context, const BandData& data, Index largest_pencil);
 
 }  // namespace phstudy

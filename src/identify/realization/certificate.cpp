@@ -52,7 +52,8 @@ Index degrees_of_freedom(Index ports, Index order, Index feedthrough_rank) {
   return 2 * ports * (order + feedthrough_rank) - feedthrough_rank * feedthrough_rank;
 }
 
-GridPhModel most_robust_model(const GridStateSpace& system, double state_unit, const Vector& port_units) {
+GridPhModel most_robust_model(const GridStateSpace& system, double state_unit, const Vector& port_units,
+                              const std::function<bool()>& go_on) {
   const Vector state_units = Vector::Constant(system.order(), state_unit);
   // Algorithm 1 on the shifted system gives W >= 0, so undoing the shift gives W >= xi I.
   const auto with_radius = [&](double xi) {
@@ -68,7 +69,7 @@ GridPhModel most_robust_model(const GridStateSpace& system, double state_unit, c
   double high = system.D.diagonal().cwiseQuotient(port_units).minCoeff();
   if (system.order() > 0) high = std::min(high, -schur(system.A).eigenvalues.real().maxCoeff() / state_unit);
   double low = 1e-12 * high;
-  while (high > (1.0 + 1e-6) * low) {
+  while (high > (1.0 + 1e-6) * low && (!go_on || go_on())) {
     const double xi = std::sqrt(low * high);
     try {
       best = with_radius(xi);

@@ -1,6 +1,8 @@
 // Certificates of passivity (the Kalman-Yakubovich-Popov inequality), and what follows from them.
 #pragma once
 
+#include <functional>
+
 #include "model/ph_model.hpp"
 
 namespace phstudy {
@@ -19,7 +21,9 @@ Index degrees_of_freedom(Index ports, Index order, Index feedthrough_rank = 0);
 
 /// Collective: the normalised model with the largest passivity radius (Mehrmann and Van Dooren). That radius
 /// is the largest xi for which (A + xi I, B, C, D - xi I) is passive. `state_unit` and `port_units` are what
-/// a radius of 1 amounts to on the diagonals of A and D. Throws NotPassive.
-GridPhModel most_robust_model(const GridStateSpace& system, double state_unit, const Vector& port_units);
+/// a radius of 1 amounts to on the diagonals of A and D. The bisection ends early, with a smaller radius,
+/// once `go_on` is false on all ranks. Throws NotPassive.
+GridPhModel most_robust_model(const GridStateSpace& system, double state_unit, const Vector& port_units,
+                              const std::function<bool()>& go_on = nullptr);
 
 }  // namespace phstudy

@@ -63,9 +63,12 @@ Realized realize(CaseContext& context, ScaledSystem scaled, const BandData& data
   const GridStateSpace system = in_form(std::move(scaled), realized.form);
   SpectralData spectral = spectral_data(system);
   realized.zeros = spectral_zeros(spectral);
-  realized.model = context.settings().realization == Realization::spectral
-                       ? normalised_model(std::move(spectral))
-                       : most_robust_model(system, 1.0 / data.omega_unit, ports.cwiseAbs2().cwiseInverse());
+  realized.model =
+      context.settings().realization == Realization::spectral
+          ? normalised_model(std::move(spectral))
+          : most_robust_model(system, 1.0 / data.omega_unit, ports.cwiseAbs2().cwiseInverse(), [&] {
+              return context.has_time_for(200.0 * std::pow(static_cast<double>(system.order()), 3));
+            });
   to_physical_units(realized, data.omega_unit, ports);
   return realized;
 }

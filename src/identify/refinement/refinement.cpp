@@ -9,13 +9,13 @@ namespace {
 Enforcement enforcement_for(const ScatteringProblem& problem, const ModalModel& model, double error) {
   Enforcement enforcement;
   enforcement.scan.level = level_for(problem, error);
-  enforcement.tolerance *= thrift(model);
+  enforcement.tolerance *= std::min(thrift(model), 2.0);
   return enforcement;
 }
 
 std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
   // Beyond this many parameters, factorising the Hessian costs more than iterating with it.
-  constexpr Index most_factorised = 1000;
+  constexpr Index most_factorised = 450;
   const ModalModel& model = solved.candidate.model;
   const bool small = model.order() * model.ports() <= most_factorised || model.ports() <= 2;
   if (small || solved.fit->problem().weighs_entries()) {
@@ -29,7 +29,7 @@ std::unique_ptr<LocalModel> local_model_of(const Solved& solved, double level) {
 double take_step(const ScatteringProblem& problem, Solved& solved, double tolerance, double& damping) {
   Candidate& current = solved.candidate;
   const Enforcement enforcement = enforcement_for(problem, current.model, current.error());
-  const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.error()));
+  const double ridge = std::min(solved.fit->ridge(), ridge_for(problem, current.model, current.error()));
   const double cost = current.cost(ridge);
   const std::unique_ptr<LocalModel> local_model = local_model_of(solved, enforcement.scan.level);
   const Communicator& ranks = problem.table.ranks;
@@ -45,6 +45,7 @@ double take_step(const ScatteringProblem& problem, Solved& solved, double tolera
 
     damping *= std::clamp(1.0 - std::pow(2.0 * agreement - 1.0, 3), 0.2, 2.0);
     solved = {std::move(*trial), std::move(fit)};
+    problem.context.report(solved.candidate.model.order(), solved.candidate.error());
     return ranks.max(std::max(gain, 0.5 * step->predicted_gain) / cost);
   }
   return 0.0;
@@ -52,13 +53,34 @@ double take_step(const ScatteringProblem& problem, Solved& solved, double tolera
 
 }  // namespace
 
+bool is_large(const ModalModel& model) { return model.order() * (model.ports() + 4) > 2000; }
+
 double thrift(const ModalModel& model) {
-  return std::clamp(static_cast<double>(model.order() * model.ports()) / 300.0, 0.3, 1.3);
+  constexpr double least = 0.3, most_while_small = 3.0, when_large = 5.0, parameters_at_one = 100.0;
+  if (is_large(model)) return when_large;
+  return std::clamp(static_cast<double>(model.order() * model.ports()) / parameters_at_one, least,
+                    most_while_small);
+}
+
+double flops_to_finish(const ScatteringProblem& problem, Index order) {
+  // The Schur forms of the realization and the verification, and ten passes over the samples.
+  const auto n = static_cast<double>(order);
+  return 200.0 * n * n * n +
+         40.0 * n * static_cast<double>(problem.table.samples() * problem.table.values.cols());
+}
+
+void limit_gain(const ScatteringProblem& problem, Solved& solved) {
+  Candidate& candidate = solved.candidate;
+  const Enforcement enforcement = enforcement_for(problem, candidate.model, candidate.error());
+  candidate.residual = {};
+  std::optional<Candidate> limited = settle(*solved.fit, candidate.model, candidate.cuts, enforcement);
+  if (!limited) throw NumericalError("the least-squares fit is not finite");
+  candidate = std::move(*limited);
 }
 
 Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
                     Gain gain) {
-  auto fit = std::make_unique<LinearFit>(problem, model, ridge_for(problem, error));
+  auto fit = std::make_unique<LinearFit>(problem, model, ridge_for(problem, model, error));
   const auto enforcement =
       gain == Gain::limited ? std::optional(enforcement_for(problem, model, error)) : std::nullopt;
   std::optional<Candidate> candidate = settle(*fit, std::move(model), std::move(cuts), enforcement);
@@ -72,6 +94,7 @@ bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effo
   double damping = 0.03;
   for (int iteration = 0; iteration < effort.iterations; ++iteration) {
     if (solved.candidate.error() <= effort.good_enough) return true;
+    if (!problem.context.has_time_for(flops_to_finish(problem, solved.candidate.model.order()))) return true;
     if (take_step(problem, solved, tolerance, damping) < tolerance) return true;
   }
   return false;

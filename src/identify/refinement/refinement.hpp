@@ -1,3 +1,4 @@
+// Solving for a model's C and D, and moving its poles and directions to lower the cost.
 #pragma once
 
 #include <memory>
@@ -20,8 +21,20 @@ enum class Gain { free, limited };
 Solved solve_linear(const ScatteringProblem& problem, ModalModel model, std::vector<Cut> cuts, double error,
                     Gain gain);
 
-/// A factor on the search's tolerances, from 0.3 to 1.3: a small model is cheap to get right.
+/// Collective: solves again, with the gain held below 1.
+void limit_gain(const ScatteringProblem& problem, Solved& solved);
+
+/// An error above this share of the data's spread is far from any fit.
+inline constexpr double far_off_share = 0.25;
+
+/// Whether a step of refinement costs about as much as a Loewner pencil, and has to earn as much.
+bool is_large(const ModalModel& model);
+
+/// From 0.3 to 5, a factor on the search's tolerances: a small model is cheap to get right.
 double thrift(const ModalModel& model);
+
+/// The operations that one more step at this order takes, with those from there to a checked pH model.
+double flops_to_finish(const ScatteringProblem& problem, Index order);
 
 struct Effort {
   int iterations = 10;

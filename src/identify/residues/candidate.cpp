@@ -25,13 +25,32 @@ Complex bounded_pole(Complex pole) {
           centre};
 }
 
-double ridge_for(const ScatteringProblem& problem, double error) {
-  // As if each term's peak gain were expected to be about 3, and the error were noise.
-  return 0.1 * std::pow(std::max(error, resolvable_error * problem.typical_weight), 2);
+ModalModel stable_model(std::vector<Mode> modes, Index ports) {
+  std::erase_if(modes, [](const Mode& mode) {
+    return !std::isnormal(mode.b.norm()) || std::isnan(std::abs(mode.pole));
+  });
+  for (Mode& mode : modes) {
+    mode.pole = bounded_pole(mode.pole);
+    mode.b.normalize();
+    mode.c.setZero();
+  }
+  return modal_model(std::move(modes), Matrix::Zero(ports, ports));
+}
+
+double ridge_for(const ScatteringProblem& problem, const ModalModel& model, double error) {
+  // The squared error over the variance to expect of a term's peak gain, as if the error were noise. A lone
+  // resonance peaks at 2, but the terms of a delay cancel each other and need far more. A model without C may
+  // be either.
+  constexpr double strongest = 0.1, weakest = 1e-5, untried = 1e-4;
+  const double coefficients = static_cast<double>(model.order() * model.ports());
+  const double factor = model.C.isZero(0.0)
+                            ? untried
+                            : std::clamp(0.1 * coefficients / peak_squares(model), weakest, strongest);
+  return factor * std::pow(std::max(error, resolvable_error * problem.typical_weight), 2);
 }
 
 double level_for(const ScatteringProblem& problem, double error) {
-  const double negligible = 0.5 * std::min(2e-7, problem.context.settings().target_error.value_or(1.0));
+  const double negligible = 0.5 * std::min(2e-7, problem.target.value_or(1.0));
   const double smallest = std::clamp(negligible / problem.typical_weight, 1e-9, 1e-7);
   return 1.0 - std::min(std::clamp(0.01 * error / problem.typical_weight, smallest, 1e-4),
                         0.5 * (1.0 - problem.anchor_gain));

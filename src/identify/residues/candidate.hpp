@@ -38,8 +38,11 @@ struct Enforcement {
 /// Keeps a pole stable and within the range that the Gram matrices and the realization can resolve.
 Complex bounded_pole(Complex pole);
 
+/// The modes' poles, reflected and bounded, with their directions of length 1. C and D are zero.
+ModalModel stable_model(std::vector<Mode> modes, Index ports);
+
 /// The ridge and the gain limit that suit a weighted error.
-double ridge_for(const ScatteringProblem& problem, double error);
+double ridge_for(const ScatteringProblem& problem, const ModalModel& model, double error);
 double level_for(const ScatteringProblem& problem, double error);
 
 /// Solves for C and D and, with `enforcement`, adds cuts until the gain is within its level. Gives up with

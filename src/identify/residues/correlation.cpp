@@ -1,4 +1,4 @@
-// The sums over the samples that fractions.hpp declares. Each rank sums over its own samples.
+// The sums over the samples that partial_fractions.hpp declares. Each rank sums over its own samples.
 #include <utility>
 
 #include "identify/residues/partial_fractions.hpp"

@@ -43,6 +43,57 @@ void for_each_weight(const FractionSet& set, const OutputGroup& group, Visit vis
   for (Index input = 0; input < m; ++input) visit(input, 1, group.first + m * input);
 }
 
+/// Each fraction's direction, its entries times the moments of `power` under one output's weights.
+ComplexMatrix directions_by_moment(const FractionSet& set, Index output, int power) {
+  const PartialFractions& fractions = set.fractions;
+  const Index m = fractions.directions.rows();
+  const ComplexMatrix& moments = power == 1 ? set.moments.first : set.moments.second;
+  ComplexMatrix scaled = ComplexMatrix::Zero(m, fractions.layout.items());
+  for (Index k = 0; k < scaled.cols(); ++k) {
+    if (fractions.power[k] < power) continue;
+    for (Index input = 0; input < m; ++input)
+      scaled(input, k) = fractions.directions(input, k) * moments(fractions.pole[k], output + m * input);
+  }
+  return scaled;
+}
+
+/// factor_product is linear in the moments, so its sum over the inputs needs only matrix products.
+void add_entry_weighted_gram(GridMatrix& gram, const FractionSet& rows, const FractionSet& columns,
+                             Index output, Part part) {
+  const PartialFractions &left = rows.fractions, &right = columns.fractions;
+  const Index m = left.directions.rows();
+  const auto products = [&](const ComplexMatrix& x, const ComplexMatrix& y) {
+    return HeldProducts(gram, left.layout, x, right.layout, y);
+  };
+  ComplexMatrix x(2 * m, left.layout.items()), y(2 * m, right.layout.items());
+  x << directions_by_moment(rows, output, 1), left.directions;
+  y << right.directions, directions_by_moment(columns, output, 1);
+  const HeldProducts firsts = products(x, y);
+  std::optional<HeldProducts> left_seconds, right_seconds;
+  if (std::ranges::count(left.power, 2) > 0)
+    left_seconds = products(directions_by_moment(rows, output, 2), right.directions);
+  if (std::ranges::count(right.power, 2) > 0)
+    right_seconds = products(left.directions, directions_by_moment(columns, output, 2));
+  const Vector totals = rows.moments.total(Eigen::seqN(output, m, m));
+
+  for_each_block(gram, left.layout, right.layout, part, [&](Index i, Index j, const PairBlock& block) {
+    const Index a = firsts.row_items[i], b = firsts.column_items[j];
+    const int a_power = left.power[a], b_power = right.power[b];
+    const auto value = [&](ComplexMatrix HeldProducts::*side, bool conjugated) -> Complex {
+      if (a_power + b_power == 0)
+        return left.directions.col(a).dot(totals.asDiagonal() * right.directions.col(b));
+      const Complex first = (firsts.*side)(i, j);
+      const Complex a_second = a_power == 2 ? (*left_seconds.*side)(i, j) : 0.0,
+                    b_second = b_power == 2 ? (*right_seconds.*side)(i, j) : 0.0;
+      if (a_power == 0 || b_power == 0) return a_power + b_power == 1 ? first : a_second + b_second;
+      const Complex pole = columns.moments.poles[right.pole[b]];
+      return factor_product({std::conj(rows.moments.poles[left.pole[a]]), first, a_second, a_power},
+                            {conjugated ? std::conj(pole) : pole, 0.0, b_second, b_power});
+    };
+    block.add({value(&HeldProducts::direct, false), value(&HeldProducts::conjugate, true)});
+  });
+}
+
 }  // namespace
 
 PartialFractions mode_fractions(const PairLayout& layout, const ComplexMatrix& B) {
@@ -99,17 +150,18 @@ GridMatrix gram_matrix(const Grid& grid, const FractionSet& rows, const Fraction
                        const OutputGroup& group, Part part) {
   const PairLayout &row_layout = rows.fractions.layout, &column_layout = columns.fractions.layout;
   GridMatrix gram(grid, row_layout.size(), column_layout.size());
-  for_each_weight(rows, group, [&](Index first, Index inputs, Index column) {
-    const HeldProducts overlap(gram, row_layout, rows.fractions.directions.middleRows(first, inputs),
-                               column_layout, columns.fractions.directions.middleRows(first, inputs));
-    std::vector<Factor> left, right;
-    for (const Index fraction : overlap.row_items)
-      left.push_back(factor_of(rows, fraction, column).conjugated());
-    for (const Index fraction : overlap.column_items) right.push_back(factor_of(columns, fraction, column));
-    for_each_block(gram, row_layout, column_layout, part, [&](Index i, Index j, const PairBlock& block) {
-      block.add({overlap.direct(i, j) * factor_product(left[i], right[j]),
-                 overlap.conjugate(i, j) * factor_product(left[i], right[j].conjugated())});
-    });
+  if (rows.moments.total.size() > 1) {
+    add_entry_weighted_gram(gram, rows, columns, group.first, part);
+    return gram;
+  }
+  const HeldProducts overlap(gram, row_layout, rows.fractions.directions, column_layout,
+                             columns.fractions.directions);
+  std::vector<Factor> left, right;
+  for (const Index fraction : overlap.row_items) left.push_back(factor_of(rows, fraction, 0).conjugated());
+  for (const Index fraction : overlap.column_items) right.push_back(factor_of(columns, fraction, 0));
+  for_each_block(gram, row_layout, column_layout, part, [&](Index i, Index j, const PairBlock& block) {
+    block.add({overlap.direct(i, j) * factor_product(left[i], right[j]),
+               overlap.conjugate(i, j) * factor_product(left[i], right[j].conjugated())});
   });
   return gram;
 }

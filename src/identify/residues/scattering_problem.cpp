@@ -5,11 +5,11 @@ namespace {
 
 /// The size of Z or Y that maps to a matched port. The largest keeps S nearly linear in the data, as a
 /// uniform error needs; the middle one keeps the small values apart from a short, as a relative error needs.
-double immittance_unit(const SampleTable& table, Weighting weighting) {
+double immittance_unit(const SampleTable& table, bool is_relative) {
   const Vector sizes = table.collect(Vector(table.values.rowwise().norm()));
   const double largest = sizes.maxCoeff(), smallest = (sizes.array() > 0.0).select(sizes, largest).minCoeff();
   if (largest == 0.0) return 1.0;
-  return weighting == Weighting::relative ? std::sqrt(largest) * std::sqrt(smallest) : largest;
+  return is_relative ? std::sqrt(largest) * std::sqrt(smallest) : largest;
 }
 
 /// Lowers the singular values to just under 1, where a value that must be matched is not strictly passive.
@@ -19,6 +19,23 @@ Matrix strictly_passive(const Matrix& S) {
   const Vector shrink = level * squares.values.cwiseMax(level * level).cwiseSqrt().cwiseInverse();
   return product(product(S, Op::plain, squares.vectors) * shrink.asDiagonal(), Op::plain, squares.vectors,
                  Op::transposed);
+}
+
+/// From the largest singular value of a few samples, under the least weight of each.
+double distance_from_passive(const ScatteringProblem& problem) {
+  const SampleTable& table = problem.table;
+  const Indices samples = evenly_spread(32, table.samples());
+  double squares = 0.0;
+  ComplexMatrix work;
+  for (const Index sample : samples) {
+    const std::optional<Index> row = table.row_of(sample);
+    if (!row) continue;
+    const ComplexMatrix value = sample_at(table.values, *row, table.ports);
+    if (!is_norm_below(value, 1.0, work))
+      squares +=
+          problem.error_weights.row(*row).minCoeff() * std::pow(largest_singular_value(value) - 1.0, 2);
+  }
+  return std::sqrt(table.ranks.sum(squares) / static_cast<double>(std::ssize(samples) * table.values.cols()));
 }
 
 }  // namespace
@@ -31,9 +48,9 @@ void ScatteringProblem::leave_out(const Indices& samples) {
   energy = table.ranks.sum(weighted_squares(table.values, fit_weights).sum());
 }
 
-Indices ScatteringProblem::fitted_samples(SampleRange range, Index count) const {
+Indices ScatteringProblem::fitted_samples(Index count) const {
   Indices fitted, spread_out;
-  for (Index k = range.first; k < range.first + range.count; ++k) {
+  for (Index k = 0; k < table.samples(); ++k) {
     if (emphasis[k] > 0.0) fitted.push_back(k);
   }
   for (const Index k : evenly_spread(count, std::ssize(fitted))) spread_out.push_back(fitted[k]);
@@ -41,7 +58,7 @@ Indices ScatteringProblem::fitted_samples(SampleRange range, Index count) const 
 }
 
 ScatteringProblem ScatteringProblem::thinned(Index count) const {
-  const Indices kept = fitted_samples({0, table.samples()}, count);
+  const Indices kept = fitted_samples(count);
   // The kept samples are dealt out afresh, since a regular stride could leave them all on one rank.
   ComplexMatrix values = ComplexMatrix::Zero(std::ssize(kept), table.values.cols());
   Matrix weights = Matrix::Zero(values.rows(), error_weights.cols());
@@ -67,16 +84,20 @@ ScatteringProblem ScatteringProblem::thinned(Index count) const {
                          dc_value,
                          anchor,
                          anchor_gain};
+  thin.target = target;
+  thin.ample_error = ample_error;
+  thin.least_error = least_error;
   thin.leave_out({});
   return thin;
 }
 
-ScatteringProblem scattering_problem(CaseContext& context, const BandData& data) {
-  ScatteringProblem problem{context, data.table, data.z0, data.weights, {}, {}, 1.0, 0.0, 0.0, {}, {}};
+ScatteringProblem scattering_problem(CaseContext& context, const BandData& data,
+                                     const ErrorMeasure& measure) {
+  ScatteringProblem problem{context, data.table, data.z0, measure.weights, {}, {}, 1.0, 0.0, 0.0, {}, {}};
   SampleTable& table = problem.table;
   const Index m = table.ports;
   if (data.parameter != Parameter::S) {
-    const double unit = immittance_unit(table, context.settings().weighting);
+    const double unit = immittance_unit(table, measure.is_relative);
     problem.reference.setConstant(data.parameter == Parameter::Z ? unit : 1.0 / unit);
     // With x = value / unit:  d value = unit (x + I) dS (x + I) / 2.
     for (Index row = 0; row < table.values.rows(); ++row) {
@@ -107,7 +128,7 @@ ScatteringProblem scattering_problem(CaseContext& context, const BandData& data)
     const Matrix D = convert(*data.feedthrough, data.parameter, Parameter::S, problem.reference).real();
     if (D.allFinite()) problem.feedthrough = strictly_passive(D);
   }
-  if (context.settings().exact_dc && table.omega[0] == 0.0) {
+  if ((context.settings().exact_dc || !context.settings().dc_value.empty()) && table.omega[0] == 0.0) {
     Matrix dc = Matrix::Zero(m, m);
     if (table.row_of(0)) {
       dc = strictly_passive(sample_at(table.values, 0, m).real());
@@ -122,7 +143,16 @@ ScatteringProblem scattering_problem(CaseContext& context, const BandData& data)
   problem.anchor =
       problem.dc_value.value_or(keeps_feedthrough ? *problem.feedthrough : Matrix(Matrix::Zero(m, m)));
   problem.anchor_gain = largest_singular_value(ComplexMatrix(problem.anchor));
+  problem.target = measure.target;
+  problem.ample_error = measure.ample_error;
+  problem.least_error = distance_from_passive(problem);
   problem.leave_out({});
+  if (data.parameter == Parameter::S) {
+    const double size =
+        std::sqrt(table.ranks.sum(weighted_squares(table.values, problem.error_weights).sum()) /
+                  static_cast<double>(table.samples() * m * m));
+    problem.spread = std::max(problem.spread, 0.05 * size);
+  }
   return problem;
 }
 

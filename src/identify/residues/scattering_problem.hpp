@@ -1,3 +1,4 @@
+// The fit posed in scattering parameters.
 #pragma once
 
 #include "identify/case/case_context.hpp"
@@ -19,7 +20,8 @@ struct ScatteringProblem {
   Vector emphasis;
   /// The RMS of the weights' square roots: an error e in S costs about e times this.
   double typical_weight = 1.0;
-  /// The weighted RMS distance of the data from its mean: about the error of a model without states.
+  /// The weighted RMS distance of the data from its mean, about the error of a model without states, but
+  /// at least a twentieth of the size of S data: a flat response with noise is not far from its fit.
   double spread = 0.0;
   /// The weighted sum of the data's squares.
   double energy = 0.0;
@@ -31,6 +33,12 @@ struct ScatteringProblem {
   double anchor_gain = 0.0;
   /// The weight of an exact DC point, over that of all other samples together.
   double dc_emphasis = 1e3;
+  /// The weighted error to stop at.
+  std::optional<double> target = {};
+  /// Without a target, a weighted error that needs no bettering.
+  double ample_error = 0.0;
+  /// About the weighted distance of the data from passive: no fit keeps a smaller error.
+  double least_error = 0.0;
 
   [[nodiscard]] const Grid& grid() const { return context.grid(); }
   [[nodiscard]] Index ports() const { return table.ports; }
@@ -38,13 +46,24 @@ struct ScatteringProblem {
 
   /// Collective: leaves these samples out of the fit, and takes all others in.
   void leave_out(const Indices& samples);
-  /// At most `count` evenly spread samples of `range` that are not left out.
-  [[nodiscard]] Indices fitted_samples(SampleRange range, Index count) const;
+  /// At most `count` evenly spread samples that are not left out.
+  [[nodiscard]] Indices fitted_samples(Index count) const;
   /// Collective: the same problem on `count` such samples alone.
   [[nodiscard]] ScatteringProblem thinned(Index count) const;
 };
 
+/// What a search holds the model to.
+struct ErrorMeasure {
+  /// Laid out like BandData::weights.
+  const Matrix& weights;
+  /// Whether they rise where the data is small.
+  bool is_relative = false;
+  /// As in ScatteringProblem.
+  std::optional<double> target;
+  double ample_error = 0.0;
+};
+
 /// Collective.
-ScatteringProblem scattering_problem(CaseContext& context, const BandData& data);
+ScatteringProblem scattering_problem(CaseContext& context, const BandData& data, const ErrorMeasure& measure);
 
 }  // namespace phstudy

@@ -1,22 +1,33 @@
 #include "identify/robust/robust_method.hpp"
 
 #include "identify/robust/input_normal.hpp"
-#include "identify/search/order_search.hpp"
+#include "identify/robust/weighted_search.hpp"
 
 namespace phstudy {
 namespace {
 
-ComplexMatrix in_data_units(const ScatteringProblem& problem, const BandData& data, const ModalModel& model) {
-  ComplexMatrix values = evaluate(model, problem.table.held_omega());
-  convert_rows(values, Parameter::S, data.parameter, problem.reference);
-  return values;
+/// A model whose gain must be held this low to be realized is of no use.
+constexpr double lowest_level = 0.9;
+
+/// Of the model that the search chose, on the samples that it had not seen.
+double error_on_left_out(const WeightedSearch& search, const BandData& data) {
+  const Indices& samples = search.result.left_out;
+  if (samples.empty()) return not_a_number;
+  Indices rows;
+  for (const Index sample : samples) {
+    if (const auto row = data.table.row_of(sample)) rows.push_back(*row);
+  }
+  const ComplexMatrix values =
+      search.values_of(search.result.before_refit, data, data.table.held_omega()(rows));
+  const double squares = data.table.ranks.sum((values - data.table.values(rows, Eigen::all)).squaredNorm());
+  return std::sqrt(squares / static_cast<double>(std::ssize(samples) * values.cols()));
 }
 
-double rms_error_at(const BandData& data, const ComplexMatrix& values, const Indices& samples) {
-  if (samples.empty()) return not_a_number;
-  const Vector squares =
-      data.table.collect(Vector((values - data.table.values).cwiseAbs2().rowwise().mean()));
-  return std::sqrt(squares(samples).mean());
+double error_without_enforcement(const WeightedSearch& search, const BandData& data) {
+  ModalModel model = search.result.solved.candidate.model;
+  std::vector<Cut> no_cuts;
+  search.result.solved.fit->solve(model, no_cuts, 1.0);
+  return data.rms_error(search.values_of(model, data, data.table.held_omega()));
 }
 
 /// Near an open or a short, S comes from the difference of two huge terms of Z or Y. Whoever evaluates the
@@ -53,48 +64,62 @@ void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSe
   model.D = t * model.D + (anchored ? 1.0 - t : 0.0) * problem.anchor;
 }
 
+/// After a failed attempt: looks between the scanned frequencies where the Hamiltonian saw a violation, and
+/// otherwise, or on every third attempt, gives up margin.
+void scan_more_strictly(ScanSettings& scan, const std::vector<double>& crossings, int attempt, Index order) {
+  for (std::size_t k = 0; k < crossings.size(); ++k)
+    scan.suspects.push_back(0.5 * (crossings[k] + crossings[k == 0 ? 0 : k - 1]));
+  if (!crossings.empty()) scan.step_fraction = 0.1;
+  if (!crossings.empty() && attempt % 3 != 2) return;
+  // Rounding strikes at random, so a small model, which is cheap to try, takes small steps.
+  scan.level = 1.0 - (order <= 100 ? 1.5 : 5.0) * (1.0 - scan.level);
+}
+
 }  // namespace
 
-void identify_robust(CaseContext& context, const BandData& data, Index max_order,
-                     const std::function<bool(Identified)>& accept) {
+Verified fit_robust(CaseContext& context, const BandData& data, const DeviceSamples& device,
+                    Index max_order) {
   const CaseContext::Stage stage(context, &StageSeconds::refinement);
-  ScatteringProblem problem = scattering_problem(context, data);
-  SearchResult search = search_order(problem, max_order);
-  Solved& solved = search.solved;
-  const double holdout =
-      rms_error_at(data, in_data_units(problem, data, search.before_refit), search.left_out);
-  ModalModel unconstrained = solved.candidate.model;
-  std::vector<Cut> no_cuts;
-  solved.fit->solve(unconstrained, no_cuts, 1.0);
-  const double before_enforcement = data.rms_error(in_data_units(problem, data, unconstrained));
+  std::optional<BandData> with_dc;
+  if (const auto dc = given_dc_value(context.settings(), data)) with_dc = with_dc_sample(data, *dc);
+  const BandData& fitted = with_dc ? *with_dc : data;
+
+  // Loewner start, refinement and order.
+  WeightedSearch search = weighted_search(context, fitted, max_order);
+  const ScatteringProblem& problem = *search.problem;
+  Solved& solved = search.result.solved;
+  solved.candidate.residual = {};
+  const double holdout = error_on_left_out(search, fitted),
+               before_enforcement = error_without_enforcement(search, data);
 
   ScanSettings scan{level_for(problem, solved.candidate.error()), 0.25, true, {}};
   std::string fault;
-  for (int attempt = 0; scan.level > 0.9; ++attempt) {
+  for (int attempt = 0; scan.level > lowest_level; ++attempt) {
+    // Enforcement.
     make_passive(problem, solved, scan);
     const ModalModel& model = solved.candidate.model;
-    const double expected = data.weighted_error(in_data_units(problem, data, model));
+    const double expected = data.weighted_error(search.values_of(model, data, data.table.held_omega()));
+    context.report(model.order(), expected);
+    std::vector<double> crossings;
     try {
+      // Realization and verification.
       Realized realized =
           realize(context, {input_normal_form(context.grid(), model), Parameter::S, problem.reference}, data);
-      if (!drowns_in_rounding(realized, data, expected) &&
-          accept({std::move(realized), Method::robust, search.singular_values, expected, holdout,
-                  before_enforcement}))
-        return;
       fault = "rounding in the spectral-zero step spoils its response";
+      if (!drowns_in_rounding(realized, data, expected)) {
+        Identified identified{
+            std::move(realized), Method::robust, search.result.singular_values, expected, holdout,
+            before_enforcement};
+        if (auto verified = verified_if_faithful(context, std::move(identified), data, device))
+          return std::move(*verified);
+      }
     } catch (const NotPassive& not_passive) {
       fault = not_passive.what();
-      // The Hamiltonian saw a violation between the scanned frequencies: look there before giving up margin.
-      const std::vector<double>& crossings = not_passive.crossings();
-      for (std::size_t k = 0; k < crossings.size(); ++k)
-        scan.suspects.push_back(0.5 * (crossings[k] + crossings[k == 0 ? 0 : k - 1]));
-      scan.step_fraction = 0.1;
-      if (!crossings.empty() && attempt % 3 != 2) continue;
+      crossings = not_passive.crossings();
     } catch (const NumericalError& error) {
       fault = error.what();
     }
-    // Rounding strikes at random, so a small model, which is cheap to try, takes small steps.
-    scan.level = 1.0 - (model.order() <= 100 ? 1.5 : 5.0) * (1.0 - scan.level);
+    scan_more_strictly(scan, crossings, attempt, model.order());
   }
   throw NumericalError("the fitted model has no port-Hamiltonian form at any margin: " + fault);
 }

@@ -1,15 +1,12 @@
+// The method for measured data: a passive scattering model, handed to the spectral-zero step.
 #pragma once
 
-#include <functional>
-
-#include "identify/realization/realization.hpp"
+#include "identify/verification/verification.hpp"
 
 namespace phstudy {
 
-/// Collective: fits a passive scattering model of at most `max_order` states and hands it to the
-/// spectral-zero step. `accept` sees each realization, and returns false for one that rounding has spoilt;
-/// the passivity margin is then widened. Throws NumericalError if no margin helps.
-void identify_robust(CaseContext& context, const BandData& data, Index max_order,
-                     const std::function<bool(Identified)>& accept);
+/// Collective: a checked model of at most `max_order` states. Throws NumericalError if it has no pH form at
+/// any passivity margin.
+Verified fit_robust(CaseContext& context, const BandData& data, const DeviceSamples& device, Index max_order);
 
 }  // namespace phstudy

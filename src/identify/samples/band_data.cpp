@@ -1,5 +1,7 @@
 #include "identify/samples/band_data.hpp"
 
+#include <fmt/format.h>
+
 namespace phstudy {
 namespace {
 
@@ -63,19 +65,60 @@ double BandData::rms_error(const ComplexMatrixView& model_values) const {
 
 BandData band_data(SampleTable in_band, const FrequencyResponse& device, const FitSettings& settings) {
   Matrix weights = error_weights(in_band, device.parameter, settings.weighting);
+  Vector given = Vector::Ones(in_band.samples());
   if (!settings.weights.empty()) {
-    Vector given = Vector::Ones(in_band.samples());
     for (const WeightSpan& span : settings.weights) {
       const SampleRange range = Band{"", span.from_hz, span.to_hz}.select(in_band.omega / two_pi);
       given.segment(range.first, range.count) *= span.weight * span.weight;
     }
     if (!(given.mean() > 0.0)) throw std::invalid_argument("every sample in the band has the weight 0");
-    weights = Vector(given(in_band.held) / given.mean()).asDiagonal() * weights;
   }
+  Vector held_given = given(in_band.held) / given.mean();
+  weights = held_given.asDiagonal() * weights;
   const double omega_unit = nearest_power_of_two(in_band.omega.maxCoeff());
   in_band.omega /= omega_unit;
-  return {std::move(in_band), omega_unit,         device.parameter,
-          device.z0,          device.feedthrough, std::move(weights)};
+  return {std::move(in_band), omega_unit,         device.parameter,     device.z0,
+          device.feedthrough, std::move(weights), std::move(held_given)};
+}
+
+BandData with_dc_sample(BandData data, const Matrix& value) {
+  SampleTable& table = data.table;
+  if (table.omega[0] > 0.0) {
+    // The rank of the lowest sample takes the new one, with the same weights.
+    Indices rows = dealt_to({}, table.values.rows());
+    if (table.row_of(0)) rows.insert(rows.begin(), 0);
+    table.values = table.values(rows, Eigen::all).eval();
+    data.weights = data.weights(rows, Eigen::all).eval();
+    data.given_weights = data.given_weights(rows).eval();
+    for (Index& sample : table.held) ++sample;
+    if (rows.size() > table.held.size()) table.held.insert(table.held.begin(), 0);
+    table.omega = (Vector(table.samples() + 1) << 0.0, table.omega).finished();
+  }
+  if (table.row_of(0)) table.values.row(0) = value.reshaped().transpose();
+  return data;
+}
+
+std::optional<Matrix> given_dc_value(const FitSettings& settings, const BandData& data) {
+  if (settings.dc_value.empty()) return std::nullopt;
+  const Index m = data.table.ports;
+  if (std::ssize(settings.dc_value) != m * m) {
+    throw std::invalid_argument(
+        fmt::format("dc_value has {} entries, and a {}-port needs {}", settings.dc_value.size(), m, m * m));
+  }
+  const Matrix value = Matrix::Map(settings.dc_value.data(), m, m).transpose();
+  // Values typed with six digits may overstep by this much.
+  constexpr double rounding = 1e-5;
+  const bool is_passive =
+      value.allFinite() &&
+      (data.parameter == Parameter::S
+           ? largest_singular_value(ComplexMatrix(value)) <= 1.0 + rounding
+           : symmetric_eigen(value + value.transpose()).values[0] >= -rounding * value.norm());
+  if (!is_passive) {
+    throw std::invalid_argument(
+        fmt::format("dc_value is not passive as {}, the data's own parameter, so no passive model has it",
+                    name_of(data.parameter)));
+  }
+  return value;
 }
 
 }  // namespace phstudy

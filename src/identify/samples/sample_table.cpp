@@ -18,13 +18,46 @@ Indices evenly_spread(Index count, Index available) {
   return chosen;
 }
 
-SampleTable deal_samples(const FrequencyResponse& data, SampleRange range, const Communicator& ranks) {
-  SampleTable table{ranks,
-                    data.ports(),
-                    two_pi * data.hertz.segment(range.first, range.count),
-                    dealt_to(ranks, range.count),
-                    {}};
-  table.values = data.values.middleCols(range.first, range.count)(Eigen::all, table.held).transpose();
+FrequencyResponse shared_outline(const FrequencyResponse& data, const Communicator& ranks) {
+  std::string fault;
+  try {
+    if (ranks.is_root()) validate(data);
+  } catch (const std::invalid_argument& error) {
+    fault = error.what();
+  }
+  ranks.broadcast(fault);
+  if (!fault.empty()) throw std::invalid_argument(fault);
+
+  using Shape = Eigen::Array<Index, 4, 1>;
+  Eigen::Array4d sent =
+      Shape(data.ports(), data.samples(), static_cast<Index>(data.parameter), data.feedthrough ? 1 : 0)
+          .cast<double>();
+  ranks.broadcast(doubles_of(sent));
+  const Shape shape = sent.cast<Index>();
+  FrequencyResponse outline{static_cast<Parameter>(shape[2]), Vector(shape[1]), {}, Vector(shape[0]), {}};
+  if (shape[3] != 0) outline.feedthrough.emplace(shape[0], shape[0]);
+  if (ranks.is_root()) outline = {data.parameter, data.hertz, {}, data.z0, data.feedthrough};
+  ranks.broadcast(doubles_of(outline.hertz));
+  ranks.broadcast(doubles_of(outline.z0));
+  if (outline.feedthrough) ranks.broadcast(doubles_of(*outline.feedthrough));
+  return outline;
+}
+
+SampleTable deal_samples(const FrequencyResponse& outline, const ComplexMatrix& values, SampleRange range,
+                         const Communicator& ranks) {
+  const Index m = outline.ports();
+  SampleTable table{
+      ranks, m, two_pi * outline.hertz.segment(range.first, range.count), dealt_to(ranks, range.count), {}};
+  table.values.resize(std::ssize(table.held), m * m);
+  // A few megabytes at a time, in whole rounds of the ranks.
+  const Index batch = ranks.size() * std::max<Index>(4, (Index{1} << 16) / (m * m));
+  for (Index first = 0; first < range.count; first += batch) {
+    ComplexMatrix part(m * m, std::min(batch, range.count - first));
+    if (ranks.is_root()) part = values.middleCols(range.first + first, part.cols());
+    ranks.broadcast(doubles_of(part));
+    const Indices mine = dealt_to(ranks, part.cols());
+    table.values.middleRows(first / ranks.size(), std::ssize(mine)) = part(Eigen::all, mine).transpose();
+  }
   return table;
 }
 

@@ -40,7 +40,13 @@ struct SampleTable {
   }
 };
 
-SampleTable deal_samples(const FrequencyResponse& data, SampleRange range, const Communicator& ranks);
+/// Collective: on every rank, all of the root's device but its values. Throws std::invalid_argument on every
+/// rank unless it is valid.
+FrequencyResponse shared_outline(const FrequencyResponse& data, const Communicator& ranks);
+
+/// Collective: deals out the root's `values`, which belong to `outline`.
+SampleTable deal_samples(const FrequencyResponse& outline, const ComplexMatrix& values, SampleRange range,
+                         const Communicator& ranks);
 
 /// Of `count` items, those that this rank takes when they are dealt out in turn.
 Indices dealt_to(const Communicator& ranks, Index count);
@@ -67,5 +73,7 @@ ComplexVector lag_correlations(const ComplexMatrix& rows, Index lag);
 
 /// The share of the columns' energy that changes at random from row to row.
 double white_share(const ComplexMatrix& rows);
+/// A residual with more than this white share is noise.
+inline constexpr double noise_share = 0.6;
 
 }  // namespace phstudy

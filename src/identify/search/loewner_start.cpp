@@ -1,117 +1,197 @@
 #include "identify/search/loewner_start.hpp"
 
-#include "identify/search/loewner_poles.hpp"
+#include "identify/search/shifted_pencil.hpp"
 
 namespace phstudy {
 namespace {
 
-/// Orders up to this are tried one after another, each from a pencil of the whole band.
-constexpr Index largest_stepped_order = 100;
-constexpr double conditions_per_state = 1.7;
+/// Each pencil is this much larger than the last, so all before it cost under half of its own time.
+constexpr double pencil_growth = 1.5;
+/// A pencil interpolates its samples at an order near its size, and fits the others only well below.
+constexpr double usable_share = 0.7;
+/// With every sample in the pencil, there are no others to fit.
+constexpr double usable_share_of_whole = 0.92;
+/// Noise in the samples moves the poles less in a larger pencil. Beyond this many rows for each state,
+/// refinement on all samples does better for its time.
+constexpr double most_rows_per_state = 2.1;
+/// A further order is tried only if it differs by this share, which is about what the next pruning finds.
+constexpr double least_change_of_order = 0.03;
+constexpr int most_trials = 3;
+/// The forecast is good to about this factor, and an order that is too high teaches more than one too low.
+constexpr double first_caution = 2.0;
+/// A larger pencil has paid if it left at most this share of the error.
+constexpr double paying_share = 0.75;
+/// A small model within this share of the data's spread is cheap to refine, so a pencil must do more for it.
+constexpr double near_share = 0.05, paying_share_when_near = 0.45;
+/// Below this order, a trial costs less than deciding against it can lose.
+constexpr Index always_tried = 60;
 
 class StartSearch {
  public:
   StartSearch(const ScatteringProblem& problem, Index max_order, const OrderPrice& price)
       : problem_(problem),
+        ranks_(problem.table.ranks),
         price_(price),
-        max_order_(max_order),
-        start_{solve_linear(problem, modal_model({}, Matrix::Zero(problem.ports(), problem.ports())), {}, 0.0,
-                            Gain::free),
-               {}} {}
+        // The constant D takes a state at infinity for each port.
+        max_order_(max_order > 0 ? max_order + problem.ports() : 0),
+        start_{solve_linear(problem, stable_model({}, problem.ports()), {}, 0.0, Gain::free), {}} {}
 
   LoewnerStart run() {
-    start_.is_windowed = !try_whole_band();
-    if (start_.is_windowed) try_windows();
-    if (start_.is_windowed && terms_cancel()) try_large_pencil();
+    if (price_.is_good_enough(best()) || max_order_ == 0) {
+      limit_gain(problem_, start_.solved);
+      return std::move(start_);
+    }
+    const Index largest =
+        std::min(ShiftedPencil::largest_size(problem_),
+                 static_cast<Index>(most_rows_per_state * static_cast<double>(max_order_)) + first_size());
+    for (Index size = std::min(largest, first_size());; size = next_size(size, largest)) {
+      start_.is_cut_short = !problem_.context.has_time_for(flops_of_pencil(size));
+      if (start_.is_cut_short) break;
+      ShiftedPencil pencil(problem_, size);
+      start_.singular_values = pencil.singular_values();
+      if (!needs_larger(pencil, size == largest)) {
+        try_lower_orders(pencil);
+        break;
+      }
+      start_.is_cut_short = size == largest && is_limiting_;
+      if (size == largest) break;
+    }
     return std::move(start_);
   }
 
  private:
-  [[nodiscard]] double error() const { return start_.solved.candidate.error(); }
+  struct Trial {
+    Index order = 0;
+    double error = infinity;
+    bool leaves_noise = false;
+  };
 
-  [[nodiscard]] Index usable_order(const LoewnerPencil& pencil) const {
-    return std::clamp<Index>(std::min(pencil.rank(1e-9), pencil.singular_values().size() - problem_.ports()),
-                             0, max_order_);
+  [[nodiscard]] const Candidate& best() const { return start_.solved.candidate; }
+  [[nodiscard]] Index first_size() const { return 20 + 4 * problem_.ports(); }
+
+  /// A last step of under a fifth is not worth its own pencil.
+  [[nodiscard]] static Index next_size(Index size, Index largest) {
+    const double next = pencil_growth * static_cast<double>(size);
+    return 1.2 * next > static_cast<double>(largest) ? largest : static_cast<Index>(next);
   }
 
-  /// Keeps `model` if it is the best so far. Returns whether a higher order is worth trying.
-  bool offer(ModalModel model) {
-    const Communicator& ranks = problem_.table.ranks;
-    Solved trial = solve_linear(problem_, std::move(model), {}, 0.1 * error(), Gain::free);
-    // The ridge suited the error before, and holds a far better model back.
-    if (ranks.any(trial.candidate.model.order() > largest_stepped_order &&
-                  trial.candidate.error() < 0.3 * error()))
-      trial = solve_linear(problem_, trial.candidate.model, {}, 0.1 * trial.candidate.error(), Gain::free);
-    const double before = error(), after = trial.candidate.error();
-    const bool only_noise =
-        white_share(folded_residual(problem_.table, trial.candidate.residual, problem_.error_weights)) > 0.6;
-    if (ranks.any(price_.score(trial.candidate) < price_.score(start_.solved.candidate)))
-      start_.solved = std::move(trial);
-    // Refinement takes over from a rough fit, unless the error is falling fast, as it does near the true
-    // order.
-    stalls_ = before < 0.5 * problem_.spread && after > 0.8 * before ? stalls_ + 1 : 0;
-    const bool settled = (after < 0.05 * problem_.spread && after > 0.2 * before) || stalls_ >= 2;
-    return ranks.any(!settled && !(only_noise && after < 2.0 * before) && after > price_.good_enough());
+  /// The pencil, a trial of it, and the way from there to a checked model.
+  [[nodiscard]] double flops_of_pencil(Index size) const {
+    const auto order = static_cast<Index>(usable_share * static_cast<double>(size));
+    return 15.0 * std::pow(static_cast<double>(size), 3) + flops_to_finish(problem_, order);
   }
 
-  /// Whether one pencil of the whole band was enough.
-  bool try_whole_band() {
-    // Orders rise by `step`, and each pencil serves two of them.
-    constexpr double step = 1.5;
-    const Index m = problem_.ports();
-    std::optional<LoewnerPencil> pencil;
-    Index size = 0;
-    for (Index wanted = 2 * m + 2;; wanted = static_cast<Index>(step * static_cast<double>(wanted))) {
-      if (static_cast<double>(size) < conditions_per_state * static_cast<double>(wanted)) {
-        size = static_cast<Index>(conditions_per_state * step * static_cast<double>(wanted));
-        pencil.emplace(problem_.grid(), problem_.table,
-                       sampling_of_size(problem_, {0, problem_.table.samples()}, size));
-        start_.singular_values = pencil->singular_values();
-      }
-      const Index order = std::min(wanted, usable_order(*pencil));
-      if (!offer(stable_modes(*pencil, order)) || order < wanted) return true;
-      if (order >= largest_stepped_order) return error() < 0.25 * problem_.spread;
-    }
+  /// The least order at which `factor` times the pencil's forecast is good enough, or else `top`.
+  [[nodiscard]] Index order_that_suffices(const ShiftedPencil& pencil, double factor, Index top) const {
+    Index order = 1;
+    while (order < top &&
+           factor * pencil.expected_error(order) > std::max(price_.good_enough(order), problem_.least_error))
+      ++order;
+    return std::min(order, top);
   }
 
-  void try_windows() {
-    const Index m = problem_.ports(), order_each = std::max<Index>(80, 7 * m);
-    for (Index windows = 2;
-         windows * order_each <= problem_.table.samples() * m && 4 * windows <= problem_.table.samples();
-         windows *= 2) {
-      problem_.context.check_interrupt();
-      ModalModel model = windowed_modes(problem_, windows, order_each);
-      if (model.order() > 2 * max_order_) break;
-      if (!offer(std::move(model)) || error() < 0.25 * problem_.spread) break;
-    }
-  }
-
-  /// A passive resonance has a peak gain of at most 2. Larger terms cancel each other, as those of a delay
-  /// do.
-  [[nodiscard]] bool terms_cancel() const {
-    const ModalModel& model = start_.solved.candidate.model;
-    return problem_.table.ranks.any(peak_squares(model) > 4.0 * static_cast<double>(model.poles.size()));
-  }
-
-  /// The poles of a delay only work together, so those of separate windows do not join well. They still tell
-  /// the order that one pencil needs.
-  void try_large_pencil() {
-    constexpr Index largest = 900;
-    const Index wanted = 7 * start_.solved.candidate.model.order() / 5;
-    if (wanted > largest) return;
+  /// Keeps the model of that order if it is the best so far.
+  Trial try_order(ShiftedPencil& pencil, Index order) {
     problem_.context.check_interrupt();
-    const auto size = static_cast<Index>(conditions_per_state * static_cast<double>(wanted));
-    const LoewnerPencil pencil(problem_.grid(), problem_.table,
-                               sampling_of_size(problem_, {0, problem_.table.samples()}, size));
-    const double before = error();
-    offer(stable_modes(pencil, std::min(wanted, usable_order(pencil))));
-    start_.is_windowed = problem_.table.ranks.any(error() == before);
+    const double expected = std::max(pencil.expected_error(order), price_.good_enough(order));
+    // A ridge that suits a larger error would hold the model back.
+    const double hoped = std::min(0.1 * best().error(), expected);
+    Solved solved = solve_linear(problem_, pencil.modes(order), {}, hoped, Gain::free);
+    if (price_.is_good_enough(solved.candidate)) limit_gain(problem_, solved);
+    const Candidate& candidate = solved.candidate;
+    const Trial trial{order, ranks_.max(candidate.error()),
+                      ranks_.any(white_share(folded_residual(problem_.table, candidate.residual,
+                                                             problem_.error_weights)) > noise_share)};
+    if (price_.advantage(candidate, best()) > 0.0) {
+      problem_.context.report(order, trial.error);
+      start_.solved = std::move(solved);
+    }
+    return trial;
+  }
+
+  /// Tries the pencil at the order that should suffice, and once higher if it does not.
+  bool needs_larger(ShiftedPencil& pencil, bool is_last) {
+    const bool is_whole =
+        is_last && pencil.size() + 4 * problem_.ports() >= ShiftedPencil::largest_size(problem_);
+    const auto usable = static_cast<Index>((is_whole ? usable_share_of_whole : usable_share) *
+                                           static_cast<double>(pencil.size()));
+    const Index top = std::min({usable, pencil.rank(), max_order_});
+    const Index order = order_that_suffices(pencil, first_caution, top);
+    is_limiting_ = order == usable || order == max_order_;
+    // The error of a delay falls off a cliff at the right order, and trials before it teach nothing. Noise
+    // looks the same in the singular values, so every other pencil is tried all the same.
+    skipped_last_ = !skipped_last_ && !is_last && is_limiting_ &&
+                    ranks_.any(pencil.expected_error(order) > 0.1 * problem_.spread) && order > always_tried;
+    if (skipped_last_) return true;
+
+    const Trial before = latest_;
+    latest_ = try_order(pencil, order);
+    const auto suffices = [&] {
+      return price_.is_good_enough(best()) || latest_.error < problem_.least_error;
+    };
+    if (!suffices() && !is_limiting_ && !latest_.leaves_noise) {
+      const double factor = 2.0 * latest_.error / std::max(pencil.expected_error(order), 1e-100);
+      const auto next = static_cast<Index>((1.0 + 1.5 * least_change_of_order) * static_cast<double>(order));
+      const Index higher = std::max(std::min(next, top), order_that_suffices(pencil, factor, top));
+      if (differs(higher, order) && problem_.context.has_time_for(flops_to_finish(problem_, higher))) {
+        const Trial second = try_order(pencil, higher);
+        if (second.error < latest_.error) latest_ = second;
+      }
+    }
+    if (suffices()) return false;
+    if (latest_.leaves_noise && latest_.error < 2.0 * before.error && latest_.error < 0.5 * problem_.spread)
+      return false;
+    if (latest_.error > far_off_share * problem_.spread) {
+      stalls_ = before.error < 0.5 * problem_.spread && latest_.error > 0.8 * before.error ? stalls_ + 1 : 0;
+      return stalls_ < 2 && (is_limiting_ || !has_rows_to_spare(pencil));
+    }
+    // Refinement takes over once a larger pencil has stopped paying.
+    const bool refines_well = !is_large(best().model) && latest_.error < near_share * problem_.spread;
+    const bool pays = latest_.error < (refines_well ? paying_share_when_near : paying_share) * before.error;
+    return pays && (is_limiting_ || !has_rows_to_spare(pencil));
+  }
+
+  [[nodiscard]] bool has_rows_to_spare(const ShiftedPencil& pencil) const {
+    return static_cast<double>(pencil.size()) >= most_rows_per_state * static_cast<double>(latest_.order);
+  }
+
+  [[nodiscard]] static bool differs(Index order, Index other) {
+    return static_cast<double>(std::abs(order - other)) > least_change_of_order * static_cast<double>(other);
+  }
+
+  /// A model that is good enough goes down to the order that just is. One that is not drops the states whose
+  /// singular values lie under its error.
+  void try_lower_orders(ShiftedPencil& pencil) {
+    if (problem_.context.settings().order) return;
+    Index failed = 0;
+    for (int trial = 1; trial < most_trials; ++trial) {
+      const Index order = std::min(best().model.order(), pencil.rank());
+      const double error = ranks_.max(best().error());
+      const bool is_good = price_.is_good_enough(best());
+      Index lower = (pencil.singular_values().array() > 0.3 * error).count();
+      if (is_good) {
+        const double factor = error / std::max(pencil.expected_error(order), 1e-100);
+        lower = order_that_suffices(pencil, 1.15 * std::min(factor, 2.0), order);
+      }
+      if (lower <= failed) lower = (failed + order) / 2;
+      if (lower >= order || !differs(lower, order) ||
+          !problem_.context.has_time_for(flops_to_finish(problem_, order)))
+        return;
+      try_order(pencil, lower);
+      if (!is_good) return;
+      if (best().model.order() >= order) failed = lower;
+    }
   }
 
   const ScatteringProblem& problem_;
+  const Communicator& ranks_;
   const OrderPrice& price_;
   Index max_order_;
   LoewnerStart start_;
+  Trial latest_;
+  /// Whether the latest pencil was too small for the order that its singular values ask for.
+  bool is_limiting_ = false;
+  bool skipped_last_ = false;
   int stalls_ = 0;
 };
 

@@ -1,3 +1,4 @@
+// The first model: Loewner pencils of rising size until one holds the response, and the best of its orders.
 #pragma once
 
 #include "identify/refinement/refinement.hpp"
@@ -6,15 +7,14 @@
 namespace phstudy {
 
 struct LoewnerStart {
+  /// If it is good enough, its gain is limited.
   Solved solved;
-  /// Of the scattering data's Loewner matrix, with its decades balanced.
   Vector singular_values;
-  /// Whether one pencil of the whole band was too small.
-  bool is_windowed = false;
+  /// Whether the largest pencil that the samples, the order limit or the time allowed was too small.
+  bool is_cut_short = false;
 };
 
-/// Collective: poles and directions from Loewner pencils of evenly spread samples, the unstable ones
-/// reflected, at the order with the best score. It may exceed `max_order`, for pruning to bring down.
+/// Collective. The order may exceed `max_order` by the port count, for pruning to bring down.
 LoewnerStart loewner_start(const ScatteringProblem& problem, Index max_order, const OrderPrice& price);
 
 }  // namespace phstudy

@@ -3,47 +3,60 @@
 namespace phstudy {
 namespace {
 
-/// Simulated data can be followed to any accuracy, with ever more states. Without a target, a fall of the
-/// error well below `ample_accuracy` for each port counts only for this share.
-constexpr double ample_accuracy = 1e-6, share_when_ample = 0.05;
+/// The refit on all samples and the last enforcement may still add a little to the error.
+constexpr double share_of_target = 0.95;
+
+/// Simulated data can be followed to any accuracy, with ever more states. Without a target, a small model
+/// stops near the least error that the passivity margin allows. The aim then rises with the square of the
+/// order, since a digit costs more time the larger the model is, up to an error that no bench resolves.
+constexpr double finest_aim = 3e-7, coarsest_aim = 2e-4, order_that_doubles_aim = 40.0;
+
+/// Well above `small_model` states, 10 % more must take 5 % off the squared error.
+constexpr double economy_without_target = 0.5, small_model = 80.0;
 
 }  // namespace
 
 OrderPrice::OrderPrice(const ScatteringProblem& problem)
-    : ports_(static_cast<double>(problem.ports())),
+    : problem_(problem),
+      ports_(static_cast<double>(problem.ports())),
       samples_(static_cast<double>(problem.table.samples())),
-      has_target_(problem.context.settings().target_error.has_value()) {
-  const FitSettings& settings = problem.context.settings();
-  economy_ = has_target_ || settings.order ? 0.0 : 0.5;
-  ample_ = economy_ > 0.0 ? ample_accuracy * ports_ : 0.0;
-  // Enforcement and the refit on all samples may still add a little.
-  good_enough_ =
-      has_target_ ? 0.95 * *settings.target_error : std::max(1.5e-7, 2e-8 * problem.typical_weight);
+      economy_(problem.target || problem.context.settings().order ? 0.0 : economy_without_target) {}
+
+double OrderPrice::good_enough(Index order) const {
+  if (problem_.target) return share_of_target * *problem_.target;
+  const double size =
+      problem_.context.settings().order ? 0.0 : static_cast<double>(order) / order_that_doubles_aim;
+  // Normal equations resolve no less than this share of the data.
+  const double resolved = 2e-8 * problem_.typical_weight;
+  return std::max({resolved, problem_.ample_error, std::min(coarsest_aim, finest_aim * (1.0 + size * size))});
+}
+
+bool OrderPrice::is_good_enough(const Candidate& candidate) const {
+  return problem_.table.ranks.any(candidate.error() <= good_enough(candidate.model.order()));
 }
 
 double OrderPrice::chance(Index order) const {
   // A pair of states takes the largest singular value of an m x m noise matrix, at the best of N places, out
-  // of the numbers that the parameters have not used up.
-  const double unused = std::max(0.2, 1.0 - static_cast<double>(order) / (samples_ * ports_));
+  // of the numbers that the parameters have not used up. Passivity keeps them from using all.
+  const double unused = std::max(0.6, 1.0 - static_cast<double>(order) / (samples_ * ports_));
   return (4.0 * ports_ + std::log(samples_) + 2.0) / (2.0 * samples_ * ports_ * ports_ * unused * unused);
 }
 
 double OrderPrice::next_state(Index order) const {
-  // Well above this order, 10 % more states must take 5 % off the squared error.
-  constexpr double small_model = 80.0;
   return std::max(chance(order), economy_ / (static_cast<double>(order) + small_model));
 }
 
-double OrderPrice::discount(double error) const {
-  return error > 0.0 ? std::lerp(1.0 / (1.0 + std::pow(ample_ / error, 2)), 1.0, share_when_ample) : 1.0;
+double OrderPrice::score(Index order, double error) const {
+  // Outweighs any price of states.
+  constexpr double aim_met = -1e6;
+  double score = error <= good_enough(order) ? aim_met : 2.0 * std::log(error);
+  for (Index k = 0; k < order; ++k) score += next_state(k);
+  return score;
 }
 
-double OrderPrice::score(const Candidate& candidate) const {
-  const double squared = std::pow(std::max(candidate.error(), good_enough_), 2);
-  double score = std::lerp(std::log(squared + ample_ * ample_), std::log(squared), share_when_ample);
-  for (Index order = 0; order < candidate.model.order(); ++order) score += next_state(order);
-  constexpr double target_met = 1e3;
-  return has_target_ && candidate.error() <= good_enough_ ? score - target_met : score;
+double OrderPrice::advantage(const Candidate& trial, const Candidate& rival) const {
+  return problem_.table.ranks.max(score(rival.model.order(), rival.error()) -
+                                  score(trial.model.order(), trial.error()));
 }
 
 }  // namespace phstudy

@@ -5,6 +5,7 @@
 #include "identify/search/growth.hpp"
 #include "identify/search/loewner_start.hpp"
 #include "identify/search/pruning.hpp"
+#include "identify/search/shifted_pencil.hpp"
 #include "identify/search/truncation.hpp"
 
 namespace phstudy {
@@ -14,16 +15,38 @@ constexpr Index left_out_spacing = 10;
 
 /// A sweep of more than twice this many samples is searched on this many first.
 constexpr Index thinned_samples = 1500;
+/// So few samples hold no larger model safely, and the work on a larger one is not in the samples.
+constexpr Index most_thinned_order = 150;
 
 /// A truncation is tried only if it keeps at most this share of the states.
 constexpr double most_kept = 0.95;
+
+/// Trials of a lower order, and the refinement beyond the aim that makes room for them, save a tenth of the
+/// states. In all but a small model they would double the time.
+bool is_frugal(const ModalModel& model) { return thrift(model) > 2.0; }
+
+/// A pole earns up to this many times its linear estimate once the others have made room for it.
+constexpr double gain_over_linear = 3.0;
+
+/// What a round of growth must take off the score, times the model's thrift. A target that is still missed is
+/// worth smaller steps.
+constexpr double least_progress = 0.05, least_progress_to_target = 0.005;
 
 class OrderSearch {
  public:
   OrderSearch(const ScatteringProblem& problem, Index max_order)
       : problem_(problem), price_(problem), max_order_(max_order) {}
 
-  Solved run(Vector& singular_values) { return shrunk(grown(first_model(singular_values))); }
+  /// From a Loewner start to the model that is best for its price.
+  Solved run(Solved start) {
+    Solved solved = grown(first_model(std::move(start)));
+    return shrunk(std::move(solved));
+  }
+
+  /// The same from a model of fewer samples or of other weights.
+  Solved carry_on(const Candidate& rough) {
+    return grown(refined(solve_linear(problem_, rough.model, rough.cuts, rough.error(), Gain::limited)));
+  }
 
   /// Adds states up to a prescribed order, whether they pay or not.
   Solved filled_up(Solved solved) {
@@ -40,18 +63,18 @@ class OrderSearch {
 
   /// By how much the score of `trial` is better, the same on every rank.
   [[nodiscard]] double advantage(const Solved& trial, const Solved& rival) const {
-    return problem_.table.ranks.max(price_.score(rival.candidate) - price_.score(trial.candidate));
+    return price_.advantage(trial.candidate, rival.candidate);
   }
 
   /// Far from any fit, as with a long delay, each state earns little until nearly all are there.
   [[nodiscard]] bool is_far_off(const Solved& solved) const {
-    return solved.candidate.error() > 0.25 * problem_.spread;
+    return solved.candidate.error() > far_off_share * problem_.spread;
   }
 
   /// What a state must take off the weighted squared error.
   [[nodiscard]] double state_worth(const Solved& solved) const {
     const Index order = order_of(solved);
-    return solved.candidate.squares.sum() / price_.discount(solved.candidate.error()) *
+    return solved.candidate.squares.sum() *
            (is_far_off(solved) ? price_.chance(order) : price_.next_state(order));
   }
 
@@ -60,26 +83,22 @@ class OrderSearch {
                         Gain::limited);
   }
 
-  Solved first_model(Vector& singular_values) {
-    if (problem_.table.samples() > 2 * thinned_samples) {
-      const ScatteringProblem thin = problem_.thinned(thinned_samples);
-      OrderSearch search(thin, max_order_);
-      const Solved rough = search.run(singular_values);
-      // A response that so few samples cannot follow needs a start from all of them.
-      if (!search.is_far_off(rough)) return refined(solved_from(rough, rough.candidate.model));
-    }
-    LoewnerStart start = loewner_start(problem_, max_order_, price_);
-    singular_values = std::move(start.singular_values);
-    const Removal removal{.states = order_of(start.solved) - max_order_, .worth = state_worth(start.solved)};
-    Solved solved = solved_from(start.solved, with_fewer_poles(start.solved, removal));
-    start.solved = {};
-    // Windows find a pole near their border twice.
-    return improved(start.is_windowed ? truncated(std::move(solved)) : std::move(solved));
+  Solved first_model(Solved start) {
+    const Removal removal{.states = order_of(start) - max_order_, .worth = state_worth(start)};
+    const bool is_done = removal.states <= 0 && price_.is_good_enough(start.candidate);
+    if (is_done) return start;
+    ModalModel fewer = with_fewer_poles(start, removal);
+    start.fit.reset();
+    start.candidate.residual = {};
+    return improved(solved_from(start, std::move(fewer)));
   }
 
   Solved refined(Solved solved) {
     converged_ = refine(problem_, solved,
-                        {.iterations = 6, .tolerance = 3e-2, .good_enough = 0.5 * price_.good_enough()});
+                        {.iterations = 6,
+                         .tolerance = 3e-2,
+                         .good_enough = (is_frugal(solved.candidate.model) ? 1.0 : 0.5) *
+                                        price_.good_enough(order_of(solved))});
     return solved;
   }
 
@@ -92,7 +111,7 @@ class OrderSearch {
 
   Solved truncated(Solved solved) {
     // The Hankel singular values that noise leaves grow with the root of the port count.
-    const double error = std::max(solved.candidate.error(), price_.good_enough());
+    const double error = std::max(solved.candidate.error(), price_.good_enough(order_of(solved)));
     const double cut = 0.7 * std::sqrt(problem_.ports()) * error / problem_.typical_weight;
     const auto order = static_cast<double>(order_of(solved));
     std::optional<ModalModel> model =
@@ -120,22 +139,31 @@ class OrderSearch {
     const Index step = is_far_off(from) ? std::max<Index>(order, 16) : 3 * order / 10;
     const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
     if (states <= 0) return from.candidate.model;
-    // A pole earns several times its linear candidate once the others have made room for it.
-    const double of_noise = 0.7 * thrift(from.candidate.model) * price_.chance(order) * from.candidate.misfit;
+    // Poles are offered at a fraction of their price, but not for what they would take out of noise.
+    const double of_noise =
+        0.7 * std::min(thrift(from.candidate.model), 1.3) * price_.chance(order) * from.candidate.misfit;
     return with_more_poles(from, states, converged_ ? std::max(0.15 * state_worth(from), of_noise) : 0.0);
   }
 
   Solved grown(Solved best) {
     constexpr int most_rounds = 60;
-    // A target that is still missed is worth smaller steps.
-    const double least_progress = problem_.context.settings().target_error ? 0.005 : 0.03;
     std::optional<Solved> latest;
-    for (int round = 0; round < most_rounds && best.candidate.error() > price_.good_enough(); ++round) {
+    for (int round = 0; round < most_rounds && !price_.is_good_enough(best.candidate); ++round) {
       const Solved& from = latest ? *latest : best;
       const Index order = order_of(from);
+      if (!problem_.context.has_time_for(flops_to_finish(problem_, 2 * order))) break;
       ModalModel more = offered_poles(from);
       if (more.order() == order) break;
-      Solved trial = pruned(improved(solved_from(from, std::move(more))));
+      const double needed =
+          thrift(more) * (problem_.target && !is_large(more) ? least_progress_to_target : least_progress);
+      Solved trial = solved_from(from, std::move(more));
+      const double linear_gain = 2.0 * std::log(from.candidate.error() / trial.candidate.error());
+      const bool is_hopeless =
+          thrift(trial.candidate.model) > 1.0 && !is_far_off(trial) &&
+          gain_over_linear * linear_gain <
+              needed + price_.next_state(order) * static_cast<double>(order_of(trial) - order);
+      if (problem_.table.ranks.any(is_hopeless)) break;
+      trial = pruned(improved(std::move(trial)));
 
       const double progress = advantage(trial, best);
       const double gain = 2.0 * std::log(from.candidate.error() / trial.candidate.error());
@@ -143,19 +171,22 @@ class OrderSearch {
       const bool on_plateau = is_far_off(trial) && added > 0.0 && gain > 2.0 * price_.chance(order) * added;
       latest = std::move(trial);
       if (progress > 0.0) best = *std::exchange(latest, std::nullopt);
-      if (problem_.table.ranks.any(progress < least_progress && !on_plateau)) break;
+      if (problem_.table.ranks.any(progress < needed && !on_plateau)) break;
     }
     return best;
   }
 
-  /// The linear candidate of what a pole is worth is too high, since the others can move to take its place.
+  /// The linear estimate of what a pole is worth is too high, since the others can move to take its place.
   /// So poles that seem worth several times their price, or the room left under the target, go on trial.
   Solved shrunk(Solved best) {
     constexpr double boldest = 9.0;
+    if (is_frugal(best.candidate.model)) return best;
     const auto entries = static_cast<double>(problem_.table.samples() * problem_.table.values.cols());
     best = truncated(std::move(best));
-    for (double factor = boldest; factor > 1.5;) {
-      const double room = std::pow(price_.good_enough(), 2) * entries - best.candidate.squares.sum();
+    for (double factor = boldest;
+         factor > 1.5 && problem_.context.has_time_for(flops_to_finish(problem_, order_of(best)));) {
+      const double room =
+          std::pow(price_.good_enough(order_of(best)), 2) * entries - best.candidate.squares.sum();
       const Removal removal = room > 0.0
                                   ? Removal{.states = factor < boldest ? 0 : 1, .budget = factor * room / 3.0}
                                   : Removal{.worth = factor * state_worth(best)};
@@ -178,16 +209,49 @@ class OrderSearch {
   bool converged_ = true;
 };
 
+/// A long sweep is searched on a part of its samples first, unless its model is a large one.
+std::optional<Solved> searched_thinly(const ScatteringProblem& problem, Index max_order,
+                                      Vector& singular_values) {
+  if (problem.table.samples() <= 2 * thinned_samples) return std::nullopt;
+  const ScatteringProblem thin = problem.thinned(thinned_samples);
+  LoewnerStart start = loewner_start(thin, std::min(max_order, most_thinned_order), OrderPrice(thin));
+  if (start.is_cut_short && max_order > most_thinned_order) return std::nullopt;
+  singular_values = std::move(start.singular_values);
+  return OrderSearch(problem, max_order)
+      .carry_on(OrderSearch(thin, max_order).run(std::move(start.solved)).candidate);
+}
+
+Solved searched(ScatteringProblem& problem, Index max_order, const Candidate* earlier, SearchResult& result) {
+  if (earlier != nullptr) return OrderSearch(problem, max_order).carry_on(*earlier);
+  if (auto solved = searched_thinly(problem, max_order, result.singular_values)) return std::move(*solved);
+  const OrderPrice price(problem);
+  LoewnerStart start = loewner_start(problem, max_order, price);
+  // A coarse sweep of a long delay has no samples to spare.
+  const bool is_starved = start.is_cut_short && max_order > ShiftedPencil::largest_size(problem) / 2 &&
+                          !problem.context.ran_out_of_time() &&
+                          problem.table.ranks.any(start.solved.candidate.error() > 0.01 * problem.spread);
+  if (is_starved) {
+    problem.leave_out({});
+    LoewnerStart of_all = loewner_start(problem, max_order, price);
+    if (problem.table.ranks.any(of_all.solved.candidate.error() < 0.1 * start.solved.candidate.error())) {
+      start = std::move(of_all);
+      result.left_out.clear();
+    }
+    problem.leave_out(result.left_out);
+  }
+  result.singular_values = std::move(start.singular_values);
+  return OrderSearch(problem, max_order).run(std::move(start.solved));
+}
+
 }  // namespace
 
-SearchResult search_order(ScatteringProblem& problem, Index max_order) {
+SearchResult search_order(ScatteringProblem& problem, Index max_order, const Candidate* earlier) {
   SearchResult result;
   for (Index k = left_out_spacing / 2; k < problem.table.samples() - 1; k += left_out_spacing)
     result.left_out.push_back(k);
   problem.leave_out(result.left_out);
-  OrderSearch search(problem, max_order);
-  Solved best = search.run(result.singular_values);
-  if (problem.context.settings().order) best = search.filled_up(std::move(best));
+  Solved best = searched(problem, max_order, earlier, result);
+  if (problem.context.settings().order) best = OrderSearch(problem, max_order).filled_up(std::move(best));
   result.before_refit = best.candidate.model;
 
   // The harder the other samples pull, the more weight holds the DC point. More would cost digits in the
@@ -195,10 +259,15 @@ SearchResult search_order(ScatteringProblem& problem, Index max_order) {
   problem.dc_emphasis =
       std::clamp(best.candidate.error() / problem.typical_weight / 2e-8, problem.dc_emphasis, 1e6);
   problem.leave_out({});
+  best.fit.reset();
+  best.candidate.residual = {};
   result.solved =
       solve_linear(problem, result.before_refit, best.candidate.cuts, best.candidate.error(), Gain::limited);
   best = {};
-  refine(problem, result.solved, {.iterations = 8, .tolerance = 1e-2});
+  const ModalModel& model = result.solved.candidate.model;
+  const double good_enough = is_frugal(model) ? OrderPrice(problem).good_enough(model.order()) : 0.0;
+  refine(problem, result.solved,
+         {.iterations = is_large(model) ? 2 : 8, .tolerance = 1e-2, .good_enough = good_enough});
   return result;
 }
 

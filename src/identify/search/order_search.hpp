@@ -1,3 +1,4 @@
+// The search for the poles and the order of a scattering model.
 #pragma once
 
 #include "identify/refinement/refinement.hpp"
@@ -13,8 +14,8 @@ struct SearchResult {
   ModalModel before_refit;
 };
 
-/// Collective: grows and prunes a model until more states stop paying, the target is met or `max_order` is
-/// reached.
-SearchResult search_order(ScatteringProblem& problem, Index max_order);
+/// Collective: starts from a Loewner pencil, or from the poles of `earlier`, and then refines, grows and
+/// prunes until more work stops paying, the target is met, or `max_order` or the time limit is reached.
+SearchResult search_order(ScatteringProblem& problem, Index max_order, const Candidate* earlier = nullptr);
 
 }  // namespace phstudy

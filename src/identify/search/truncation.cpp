@@ -3,8 +3,9 @@
 // matrices of the fractions of H and of H^T: P = gram(b) and Q = F gram(c) F / 4.
 #include "identify/search/truncation.hpp"
 
+#include "identify/residues/candidate.hpp"
 #include "identify/residues/partial_fractions.hpp"
-#include "identify/search/loewner_poles.hpp"
+#include "linalg/decompositions.hpp"
 
 namespace phstudy {
 namespace {
@@ -50,15 +51,17 @@ std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, con
   const auto is_second = [&](Index i) { return i < 2 * layout.pairs && i % 2 == 1; };
   seen.for_each([&](Index, Index j, double& entry) { entry *= is_second(j) ? -0.5 : 0.5; });
 
-  Svd hankel = rough_svd(product(seen, Op::plain, reached, Op::transposed));
-  const Index order = truncation_order(hankel.values, cut);
+  const GridMatrix H = product(seen, Op::plain, reached, Op::transposed);
+  const RightSingular hankel = right_singular(H);
+  const Index order =
+      truncation_order(hankel.values, std::max(cut, resolved_singular_value * hankel.values[0]));
   if (order > max_order) return std::nullopt;
   const Vector scale = hankel.values.head(order).cwiseSqrt().cwiseInverse();
-  GridMatrix left = product(seen, Op::transposed, part_of(hankel.U, {0, 0, n, order}));
-  GridMatrix right = product(reached, Op::transposed, part_of(hankel.Vt, {0, 0, order, n}), Op::transposed);
-  hankel = {};
-  for (GridMatrix* basis : {&left, &right})
-    basis->for_each([&](Index, Index j, double& entry) { entry *= scale[j]; });
+  const GridMatrix V = part_of(hankel.V, {0, 0, n, order});
+  GridMatrix left = product(seen, Op::transposed, product(H, Op::plain, V));
+  GridMatrix right = product(reached, Op::transposed, V);
+  left.for_each([&](Index, Index j, double& entry) { entry *= scale[j] / hankel.values[j]; });
+  right.for_each([&](Index, Index j, double& entry) { entry *= scale[j]; });
 
   GridMatrix A(grid, n, n);
   for (Index k = 0; k < layout.items(); ++k) {
@@ -66,9 +69,9 @@ std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, con
     A.place(layout.first_index(k), layout.first_index(k),
             layout.is_pair(k) ? Matrix{{a, b}, {-b, a}} : Matrix{{a}});
   }
-  return stable_modes({product(left, Op::transposed, product(A, Op::plain, right)),
-                       left.times(Op::transposed, 2.0 * layout.split(model.B.adjoint())),
-                       right.times(Op::transposed, layout.split(model.C.transpose())).transpose(), model.D});
+  return stable_model(input_modes(product(left, Op::transposed, product(A, Op::plain, right)),
+                                  left.times(Op::transposed, 2.0 * layout.split(model.B.adjoint()))),
+                      model.ports());
 }
 
 }  // namespace phstudy

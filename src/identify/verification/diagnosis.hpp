@@ -1,3 +1,4 @@
+// A model's status, and the reason if it is not ok.
 #pragma once
 
 #include "identify/verification/data_faults.hpp"
@@ -7,6 +8,6 @@ namespace phstudy {
 
 /// Collective: sets the status of a verified model, and says why if it is inaccurate.
 void diagnose(Verified& verified, const BandData& data, const std::vector<Jump>& jumps,
-              const FitSettings& settings);
+              const CaseContext& context);
 
 }  // namespace phstudy

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "identify/samples/small_responses.hpp"
 #include "model/transfer_function.hpp"
 
 namespace phstudy {
@@ -77,9 +78,20 @@ class SampleComparison {
   Index first_ = 0;
 };
 
+void add_worst_miss(Metrics& metrics, const BandData& data, const ComplexMatrix& residual) {
+  const RelativeMiss miss = worst_relative_miss(data, residual);
+  if (std::isnan(miss.error)) return;
+  metrics.worst_relative_error = miss.error;
+  metrics.worst_error_db = 20.0 * std::log10(std::max(std::abs(miss.model_over_data), rounding_unit));
+  metrics.worst_error_degrees = std::arg(miss.model_over_data) * 360.0 / two_pi;
+  metrics.worst_error_row = static_cast<double>(miss.row + 1);
+  metrics.worst_error_column = static_cast<double>(miss.column + 1);
+  metrics.worst_error_hz = data.table.omega[miss.sample] * data.omega_unit / two_pi;
+}
+
 /// The margin over and beyond the band, on logarithmic steps and at the samples' own.
 void add_margin_curve(FitResult& result, const TransferFunction& function, const BandData& data,
-                      const Vector& reference) {
+                      const Vector& reference, double tolerance) {
   const Vector in_band = data.omega_unit * data.table.omega;
   const double low = 1e-2 * in_band[in_band[0] > 0.0 ? 0 : 1], high = 1e2 * in_band.maxCoeff();
   Vector omega(margin_points / 2 + std::min(margin_points / 2, in_band.size()));
@@ -88,7 +100,7 @@ void add_margin_curve(FitResult& result, const TransferFunction& function, const
   std::sort(omega.begin(), omega.end());
 
   const Indices mine = dealt_to(data.table.ranks, omega.size());
-  ComplexMatrix values = function.at(omega(mine));
+  ComplexMatrix values = function.at(omega(mine), tolerance);
   convert_rows(values, result.form, Parameter::S, reference);
   result.margin = Vector::Zero(omega.size());
   for (Index row = 0; row < values.rows(); ++row) {
@@ -101,14 +113,16 @@ void add_margin_curve(FitResult& result, const TransferFunction& function, const
 
 }  // namespace
 
-Verified verify(CaseContext& context, Identified identified, const BandData& data,
-                const DeviceSamples& device) {
+std::optional<Verified> verified_if_faithful(CaseContext& context, Identified identified,
+                                             const BandData& data, const DeviceSamples& device) {
   const CaseContext::Stage stage(context, &StageSeconds::verification);
   Realized& realized = identified.realized;
   check_structure(realized.model);
   const TransferFunction function(state_space(realized.model));
+  // So far below the model's error that no reported digit changes.
+  const double tolerance = std::clamp(1e-5 * identified.expected_error, 1e-12, 1e-9);
   const auto model_at = [&](const Vector& omega) {
-    ComplexMatrix values = function.at(omega);
+    ComplexMatrix values = function.at(omega, tolerance);
     convert_rows(values, realized.form, data.parameter, data.z0);
     return values;
   };
@@ -120,12 +134,14 @@ Verified verify(CaseContext& context, Identified identified, const BandData& dat
   result.spectral_zeros = std::move(realized.zeros.zeros);
   result.zero_directions = std::move(realized.zeros.directions);
   result.singular_values = std::move(identified.singular_values);
-  add_margin_curve(result, function, data, realized.reference);
+  add_margin_curve(result, function, data, realized.reference, tolerance);
 
   const SampleTable& table = data.table;
   SampleComparison comparison(result, data, device);
   const Vector largest_below = comparison.add(device.below, model_at(device.below.held_omega()));
   ComplexMatrix values = model_at(data.omega_unit * table.held_omega());
+  const double weighted_error = data.weighted_error(values);
+  if (!(weighted_error <= 1.05 * identified.expected_error + 1e-8)) return std::nullopt;
   const Vector largest = comparison.add(table, values);
   const Vector largest_above = comparison.add(device.above, model_at(device.above.held_omega()));
   table.ranks.sum_in_place(doubles_of(result.preview.data));
@@ -134,7 +150,7 @@ Verified verify(CaseContext& context, Identified identified, const BandData& dat
   Metrics& metrics = result.metrics;
   metrics.rms_error = data.rms_error(values);
   metrics.max_error = largest.maxCoeff();
-  metrics.weighted_error = data.weighted_error(values);
+  metrics.weighted_error = weighted_error;
   metrics.dc_error = largest[0];
   metrics.rms_error_holdout = identified.rms_error_holdout;
   metrics.rms_error_before_enforcement = identified.rms_error_before_enforcement;
@@ -147,8 +163,13 @@ Verified verify(CaseContext& context, Identified identified, const BandData& dat
     metrics.max_error_outside = (Vector(outside) << largest_below, largest_above).finished().maxCoeff();
   }
 
+  if (const auto dc = given_dc_value(context.settings(), data))
+    metrics.dc_value_error =
+        (sample_at(model_at(Vector::Zero(1)), 0, table.ports) - *dc).cwiseAbs().maxCoeff();
+
   values = table.values - values;
-  return {std::move(result), std::move(realized.model), folded_residual(table, values, data.weights)};
+  add_worst_miss(metrics, data, values);
+  return Verified{std::move(result), std::move(realized.model), folded_residual(table, values, data.weights)};
 }
 
 }  // namespace phstudy

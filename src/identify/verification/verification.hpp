@@ -1,3 +1,4 @@
+// The check of a model's stored matrices, and every error that is reported of it.
 #pragma once
 
 #include "identify/realization/realization.hpp"
@@ -19,8 +20,9 @@ struct Verified {
 };
 
 /// Collective: checks the structure of the matrices that will be stored, and measures every error from them.
-/// Throws NumericalError if they are not port-Hamiltonian.
-Verified verify(CaseContext& context, Identified identified, const BandData& data,
-                const DeviceSamples& device);
+/// Throws NumericalError if they are not port-Hamiltonian. Nothing if the spectral-zero step did not keep the
+/// error, which rounding can cause as the margin shrinks.
+std::optional<Verified> verified_if_faithful(CaseContext& context, Identified identified,
+                                             const BandData& data, const DeviceSamples& device);
 
 }  // namespace phstudy

@@ -1,0 +1,52 @@
+#include "identify/case/case_context.hpp"
+
+#include <unistd.h>
+
+#include <utility>
+
+#include "identify/cost_estimate.hpp"
+
+namespace phstudy {
+
+CaseContext::CaseContext(const FitSettings& settings, const FitContext& caller)
+    : settings_(settings),
+      caller_(caller),
+      grid_(caller.ranks, caller.block_size > 0 ? caller.block_size : 2 * Grid::default_block_size) {
+  const double machine =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  const double least = -caller.ranks.max(-(caller.memory_bytes > 0.0 ? caller.memory_bytes : 0.5 * machine));
+  const auto fitting = static_cast<Index>(std::sqrt(least * caller.ranks.size() / bytes_per_squared_order));
+  max_order_ = settings.order.value_or(std::min(settings.max_order, fitting));
+}
+
+void CaseContext::check_interrupt() const {
+  if (grid_.ranks().any(caller_.should_stop && caller_.should_stop())) throw Interrupted();
+}
+
+bool CaseContext::has_time_for(double flops) {
+  check_interrupt();
+  if (std::isinf(caller_.time_limit) || ran_out_of_time_) return !ran_out_of_time_;
+  // The first, small steps run well below the rate of the later ones, which no core of today falls short of.
+  constexpr double least_rate = 4e9;
+  const Communicator& ranks = grid_.ranks();
+  const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
+  const double rate = std::max(least_rate, ranks.sum(count_flops() - flops_at_start_) / elapsed);
+  ran_out_of_time_ = ranks.any(elapsed + flops / rate > caller_.time_limit);
+  return !ran_out_of_time_;
+}
+
+void CaseContext::report(Index order, double error) {
+  constexpr std::string_view prefix = "seconds_";
+  const auto* const field = std::ranges::find(stage_fields, stage_, &Field<StageSeconds>::member);
+  progress_ = {field == stage_fields.end() ? "" : field->name.substr(prefix.size()), order, error};
+  if (caller_.on_progress && grid_.ranks().is_root()) caller_.on_progress(progress_);
+}
+
+CaseContext::StageField CaseContext::enter(StageField stage) {
+  const Clock::time_point now = Clock::now();
+  if (stage_ != nullptr) seconds_.*stage_ += std::chrono::duration<double>(now - since_).count();
+  since_ = now;
+  return std::exchange(stage_, stage);
+}
+
+}  // namespace phstudy

@@ -1,0 +1,136 @@
+#include "identify/robust/weighted_search.hpp"
+
+#include "identify/samples/small_responses.hpp"
+
+namespace phstudy {
+namespace {
+
+/// By default a small value is allowed this share of its size, about a tenth of a decibel.
+constexpr double default_share = 0.01;
+/// A second search runs for a miss of this share. An impedance is read to a per cent, a stop band to a
+/// decibel.
+constexpr double missed_immittance = 0.02, missed_scattering = 0.08;
+/// A value is small if the plain RMS error is at least this share of it. Weights would not help a larger one.
+constexpr double error_of_small = 0.03;
+/// The second model may cost this factor in the RMS error, or anything below `harmless_error`. To mend a
+/// gross miss it may cost the second factor.
+constexpr double rms_factor = 1.1, rms_factor_if_gross = 2.0, harmless_error = 1e-4;
+/// The worst value of a fit is about this many times its RMS error.
+constexpr double peak_over_rms = 4.0;
+/// Large values keep their error, so the weighted one is near the plain one once the small values are held.
+constexpr double ample_for_scattering = 1.15;
+constexpr int most_tightenings = 3;
+
+struct Judged {
+  WeightedSearch search;
+  /// Data less model, in the data's units.
+  ComplexMatrix residual = {};
+  double error = 0.0;
+  RelativeMiss miss = {};
+};
+
+WeightedSearch search_under(CaseContext& context, const BandData& data, const ErrorMeasure& measure,
+                            Index max_order, const Candidate* earlier = nullptr) {
+  auto problem = std::make_unique<ScatteringProblem>(scattering_problem(context, data, measure));
+  SearchResult result = search_order(*problem, max_order, earlier);
+  return {std::move(problem), std::move(result)};
+}
+
+double rms_of(const SampleTable& table, const ComplexMatrix& values) {
+  return std::sqrt(table.ranks.sum(values.squaredNorm()) /
+                   static_cast<double>(table.samples() * table.values.cols()));
+}
+
+/// Values under `small_size` count as small; by default those that the model's own error drowns.
+Judged judged(WeightedSearch search, const BandData& data, std::optional<double> small_size = std::nullopt) {
+  Judged result{std::move(search)};
+  Candidate& candidate = result.search.result.solved.candidate;
+  result.residual = std::move(candidate.residual);
+  if (data.parameter != Parameter::S) {
+    result.residual = result.search.values_of(candidate.model, data, data.table.held_omega());
+    result.residual = data.table.values - result.residual;
+  }
+  result.error = rms_of(data.table, result.residual);
+  result.miss =
+      worst_relative_miss(data, result.residual, small_size.value_or(result.error / error_of_small));
+  return result;
+}
+
+/// Tightens every value's tolerance until the worst meets the target, or that stops helping.
+WeightedSearch search_to_relative_target(CaseContext& context, const BandData& data, Index max_order) {
+  const double target = *context.settings().target_relative_error;
+  std::optional<Judged> best;
+  double share = target / peak_over_rms;
+  for (int round = 0; round <= most_tightenings; ++round) {
+    const Matrix weights =
+        share * share * tolerance_weights(data, best ? best->residual : ComplexMatrix(), {share});
+    // Noise alone gives an error of up to `share`, which is known only roughly.
+    Judged trial = judged(search_under(context, data, {weights, true, 1.2 * share}, max_order), data);
+    if (best && !(trial.miss.error < best->miss.error)) break;
+    best = std::move(trial);
+    const Index order = best->search.result.solved.candidate.model.order();
+    if (!(best->miss.error > 0.95 * target) ||
+        !context.has_time_for(2.0 * flops_to_finish(*best->search.problem, order)))
+      break;
+    share *= std::clamp(0.7 * target / best->miss.error, 0.1, 0.5);
+  }
+  return std::move(best->search);
+}
+
+WeightedSearch with_small_values_held(CaseContext& context, const BandData& data, Index max_order,
+                                      Judged plain) {
+  const bool is_scattering = data.parameter == Parameter::S;
+  const Candidate& first = plain.search.result.solved.candidate;
+  // Weights do not mend what is inaccurate for another reason than noise.
+  const bool is_far_off = data.table.ranks.any(
+      first.error() > accurate_error &&
+      white_share(folded_residual(data.table, plain.residual, data.weights)) < noise_share);
+  if (is_far_off || plain.miss.excess_of_small < (is_scattering ? missed_scattering : missed_immittance) ||
+      !context.has_time_for(3.0 * flops_to_finish(*plain.search.problem, first.model.order())))
+    return std::move(plain.search);
+
+  // Scaled so that the weighted error of S is in the units of S, and that of Z or Y is a relative one.
+  const double unit = is_scattering ? plain.error : default_share;
+  const Matrix weights = unit * unit * tolerance_weights(data, plain.residual, {default_share, plain.error});
+  plain.residual = {};
+  // Z and Y change their reference, and so their poles.
+  const bool keeps_poles = is_scattering;
+  Judged second = judged(search_under(context, data,
+                                      {weights, true, std::nullopt,
+                                       (is_scattering ? ample_for_scattering : 1.0 / peak_over_rms) * unit},
+                                      max_order, keeps_poles ? &first : nullptr),
+                         data, plain.error / error_of_small);
+
+  const bool mends_gross_miss =
+      plain.miss.error > gross_relative_error && second.miss.error < gross_relative_error;
+  const double allowed =
+      std::max((mends_gross_miss ? rms_factor_if_gross : rms_factor) * plain.error,
+               harmless_error * (is_scattering ? 1.0 : rms_of(data.table, data.table.values)));
+  if (!(second.error <= allowed && second.miss.excess_of_small < 0.7 * plain.miss.excess_of_small))
+    return std::move(plain.search);
+  if (keeps_poles) second.search.result.singular_values = std::move(plain.search.result.singular_values);
+  return std::move(second.search);
+}
+
+}  // namespace
+
+ComplexMatrix WeightedSearch::values_of(const ModalModel& model, const BandData& data,
+                                        const Vector& omega) const {
+  ComplexMatrix values = evaluate(model, omega);
+  convert_rows(values, Parameter::S, data.parameter, problem->reference);
+  return values;
+}
+
+WeightedSearch weighted_search(CaseContext& context, const BandData& data, Index max_order) {
+  const FitSettings& settings = context.settings();
+  const bool follows_data = settings.weighting == Weighting::automatic && !settings.target_error;
+  if (settings.target_relative_error && !settings.target_error && settings.weighting != Weighting::uniform)
+    return search_to_relative_target(context, data, max_order);
+  WeightedSearch plain = search_under(
+      context, data, {data.weights, settings.weighting == Weighting::relative, settings.target_error},
+      max_order);
+  if (!follows_data) return plain;
+  return with_small_values_held(context, data, max_order, judged(std::move(plain), data));
+}
+
+}  // namespace phstudy
