@@ -76,6 +76,8 @@ start() {
     on_node "node$number" ip address add "$network.$number/24" dev cable
     on_node "node$number" ip link set cable up
   done
+  # Holds the second node's network open. Both ends of the link, and the first node's address, would go with it.
+  on_node node1 setsid --fork sleep infinity <"/proc/$(holder node2)/ns/net" >/dev/null 2>&1
   trap - EXIT
 }
 
