@@ -2,12 +2,17 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+#include <set>
+
 #include "cli/export_grid.hpp"
 #include "cli/import_options.hpp"
 #include "io/exports/export_model.hpp"
-#include "io/exports/spice.hpp"
+#include "io/exports/export_names.hpp"
+#include "io/exports/mat_file.hpp"
 #include "io/files/text.hpp"
 #include "io/results/results_reader.hpp"
+#include "study/analysis/best_cases.hpp"
 
 namespace phstudy {
 namespace {
@@ -15,7 +20,7 @@ namespace {
 struct ExportArguments {
   std::string results, id, format_name, output;
   ExportFormat format = ExportFormat::spice;
-  bool all = false;
+  bool all = false, best = false, quiet = false;
   ExportOptions options;
   ExportGrid grid;
   /// `parameter` and `z0` of a Touchstone file.
@@ -50,6 +55,7 @@ void export_and_tell(const ExportedModel& exported, const std::filesystem::path&
   if (exported.status == name_of(Status::inaccurate))
     fmt::print(stderr, "phstudy: warning: {} is passive but inaccurate: {}\n", id,
                printable(exported.message));
+  if (arguments.quiet) return;
   fmt::print("{}: {}{}\n", id, printable(path.string()),
              outcome.subcircuit.empty() ? "" : ", .subckt " + outcome.subcircuit);
 }
@@ -57,6 +63,8 @@ void export_and_tell(const ExportedModel& exported, const std::filesystem::path&
 /// Returns false, and says why, if the case has no model.
 bool export_case(const ResultsReader& reader, std::size_t row, const std::filesystem::path& path,
                  const std::string& name, const ExportArguments& arguments) {
+  // Before gigabytes are read in vain.
+  if (arguments.format == ExportFormat::mat) require_mat_holds(reader.cases()[row].order);
   CaseRecord record = reader.read(row);
   if (!record.model) {
     fmt::print(stderr, "phstudy: error: {} has no model: {}\n", printable(record.summary.id),
@@ -67,34 +75,53 @@ bool export_case(const ResultsReader& reader, std::size_t row, const std::filesy
   return true;
 }
 
-/// For files and subcircuits: the device's name if it has one case, and else the id. They differ even to
-/// SPICE and to file systems that ignore letter case.
-std::vector<std::string> export_names(const std::vector<CaseSummary>& cases) {
-  std::map<std::string_view, int> cases_of_device;
-  for (const CaseSummary& summary : cases) ++cases_of_device[summary.device];
-  std::map<std::string, int> uses;
-  std::vector<std::string> names;
-  for (const CaseSummary& summary : cases) {
-    const std::string base = spice_name(cases_of_device[summary.device] == 1 ? summary.device : summary.id);
-    std::string name = base;
-    while (uses[lowercase(name)] > 0) name = fmt::format("{}_{}", base, ++uses[lowercase(base)]);
-    uses[lowercase(name)] = 1;
-    names.push_back(std::move(name));
+std::vector<std::size_t> every_row(const ResultsReader& reader) {
+  std::vector<std::size_t> rows(reader.cases().size());
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
+
+/// The best case of each device and band, or its first if all have failed, so that none is missed in silence.
+std::vector<std::size_t> best_or_failed_rows(const std::vector<CaseSummary>& cases) {
+  std::vector<std::size_t> rows = best_cases(cases);
+  std::set<std::pair<std::string_view, std::string_view>> served;
+  for (const std::size_t row : rows) served.emplace(cases[row].device, cases[row].band);
+  for (std::size_t row = 0; row < cases.size(); ++row) {
+    if (served.emplace(cases[row].device, cases[row].band).second) rows.push_back(row);
   }
-  return names;
+  return rows;
+}
+
+/// After the device if it has one of these rows. Else after the case, without its settings if they are the
+/// best.
+std::vector<ExportName> names_of_rows(const std::vector<CaseSummary>& cases,
+                                      const std::vector<std::size_t>& rows, bool best) {
+  std::map<std::string_view, int> rows_of_device;
+  for (const std::size_t row : rows) ++rows_of_device[cases[row].device];
+  std::vector<std::string> texts;
+  for (const std::size_t row : rows) {
+    const CaseSummary& summary = cases[row];
+    const bool alone = rows_of_device[summary.device] == 1;
+    texts.push_back(alone ? summary.device : best ? summary.device + '@' + summary.band : summary.id);
+  }
+  return distinct_export_names(texts);
+}
+
+std::string extension_for(ExportFormat format, Index ports) {
+  if (format == ExportFormat::touchstone) return fmt::format(".s{}p", ports);
+  return format == ExportFormat::spice ? ".cir" : ".mat";
 }
 
 ExitCode export_all(const ResultsReader& reader, const ExportArguments& arguments) {
   const auto& cases = reader.cases();
-  const auto names = export_names(cases);
+  const auto rows = arguments.best ? best_or_failed_rows(cases) : every_row(reader);
+  const auto names = names_of_rows(cases, rows, arguments.best);
   std::vector<std::filesystem::path> paths;
-  for (std::size_t row = 0; row < cases.size(); ++row) {
-    const std::string extension = arguments.format == ExportFormat::spice ? ".cir"
-                                  : arguments.format == ExportFormat::mat
-                                      ? ".mat"
-                                      : fmt::format(".s{}p", cases[row].ports);
-    paths.push_back(std::filesystem::path(arguments.output) / (names[row] + extension));
-    if (cases[row].status != Status::failed) require_free_place(paths.back(), arguments);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    const CaseSummary& summary = cases[rows[k]];
+    paths.push_back(std::filesystem::path(arguments.output) /
+                    (names[k].file + extension_for(arguments.format, summary.ports)));
+    if (summary.status != Status::failed) require_free_place(paths.back(), arguments);
   }
   std::error_code error;
   std::filesystem::create_directories(arguments.output, error);
@@ -103,17 +130,17 @@ ExitCode export_all(const ResultsReader& reader, const ExportArguments& argument
         fmt::format("{}: --all needs a folder here: {}", arguments.output, error.message()));
 
   std::size_t written = 0, faults = 0;
-  for (std::size_t row = 0; row < cases.size(); ++row) {
+  for (std::size_t k = 0; k < rows.size(); ++k) {
     try {
-      written += export_case(reader, row, paths[row], names[row], arguments) ? 1 : 0;
+      written += export_case(reader, rows[k], paths[k], names[k].subcircuit, arguments) ? 1 : 0;
     } catch (const std::exception& fault) {
       ++faults;
-      fmt::print(stderr, "phstudy: error: {}: {}\n", printable(cases[row].id), fault.what());
+      fmt::print(stderr, "phstudy: error: {}: {}\n", printable(cases[rows[k]].id), fault.what());
     }
   }
-  fmt::print("Wrote {} of {} cases to {}\n", written, cases.size(), arguments.output);
+  fmt::print("Wrote {} of {} cases to {}\n", written, rows.size(), arguments.output);
   if (written == 0 && faults > 0) return ExitCode::unusable;
-  return written == cases.size() ? ExitCode::success : ExitCode::some_failed;
+  return written == rows.size() ? ExitCode::success : ExitCode::some_failed;
 }
 
 ExitCode export_one(const ResultsReader& reader, const ExportArguments& arguments) {
@@ -124,9 +151,9 @@ ExitCode export_one(const ResultsReader& reader, const ExportArguments& argument
   }
   const std::size_t row = arguments.id.empty() ? 0 : reader.find(arguments.id);
   require_free_place(arguments.output, arguments);
-  return export_case(reader, row, arguments.output, export_names(reader.cases())[row], arguments)
-             ? ExitCode::success
-             : ExitCode::some_failed;
+  const ExportName name = names_of_rows(reader.cases(), every_row(reader), false)[row];
+  const bool written = export_case(reader, row, arguments.output, name.subcircuit, arguments);
+  return written ? ExitCode::success : ExitCode::some_failed;
 }
 
 constexpr const char *spice_group = "SPICE", *touchstone_group = "Touchstone";
@@ -155,8 +182,11 @@ ExitCode export_models(ExportArguments& arguments, const CLI::App& command) {
 
 }  // namespace
 
-ExitCode export_only_case(const std::filesystem::path& results, const std::filesystem::path& output) {
+ExitCode export_only_case(const std::filesystem::path& results, const std::filesystem::path& output,
+                          bool force, bool quiet) {
   ExportArguments arguments;
+  arguments.options.force = force;
+  arguments.quiet = quiet;
   arguments.results = results.string();
   arguments.output = output.string();
   arguments.format = chosen_export_format(arguments);
@@ -167,21 +197,32 @@ Command add_export_command(CLI::App& app) {
   const auto arguments = std::make_shared<ExportArguments>();
   CLI::App* command =
       app.add_subcommand("export", "Write models as SPICE netlists, Touchstone files or MAT files");
-  command->add_option("results", arguments->results, "The results file of a study")->required();
+  command->add_option("results", arguments->results, "The results file of a study")
+      ->type_name("FILE")
+      ->required();
   CLI::Option* id =
-      command->add_option("--case", arguments->id, "A case's id, or the name of a device that has one case");
+      command->add_option("--case", arguments->id, "A case's id, or the name of a device that has one case")
+          ->type_name("ID");
   CLI::Option* all =
       command->add_flag("--all", arguments->all, "Every case, a file each, into the folder --output")
           ->excludes(id);
+  command->add_flag("--best", arguments->best, "With --all: only the best case of each device and band")
+      ->needs(all);
   command->add_option("--format", arguments->format_name, "Default: by the output's extension")
       ->check(CLI::IsMember({"spice", "touchstone", "mat"}));
   command->add_option("-o,--output", arguments->output, "The file to write, or with --all the folder")
+      ->type_name("FILE")
       ->required();
   command->add_flag("--force", arguments->options.force, "Replace files that phstudy export did not write");
   command
       ->add_option("--name", arguments->options.name,
                    "The subcircuit's name (default: from the device or the case)")
+      ->type_name("NAME")
       ->excludes(all)
+      ->group(spice_group);
+  command
+      ->add_flag("--noise", arguments->options.noise,
+                 "A circuit whose thermal noise is that of the passive device")
       ->group(spice_group);
 
   arguments->grid.add_flags(*command, touchstone_group);
@@ -197,8 +238,10 @@ Command add_export_command(CLI::App& app) {
       ->group(touchstone_group);
   command->footer(
       "Without flags for the frequencies, a Touchstone file has the device's own, within the band.\n"
-      "Examples: phstudy export results.h5 --case filter --format spice --output filter.cir\n"
-      "          phstudy export results.h5 --all --format touchstone --from 0 --to '20 GHz' --output models\n"
+      "Examples:\n"
+      "  phstudy export results.h5 --case filter --output filter.cir\n"
+      "  phstudy export results.h5 --case filter --noise --output filter.cir\n"
+      "  phstudy export results.h5 --all --best --format touchstone --from 0 --to '20 GHz' --output models\n"
       "Exit status: 0 all were written; 1 some case has no model or was not written; 2 nothing was written.");
   return {command, [arguments, command] { return export_models(*arguments, *command); }};
 }

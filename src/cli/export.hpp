@@ -7,7 +7,9 @@
 
 namespace phstudy {
 
-/// Does what `phstudy export RESULTS --output OUTPUT` does, for a results file of one case.
-ExitCode export_only_case(const std::filesystem::path& results, const std::filesystem::path& output);
+/// Does what `phstudy export RESULTS --output OUTPUT` does, for a results file of one case. If `quiet`, it
+/// prints only warnings and errors.
+ExitCode export_only_case(const std::filesystem::path& results, const std::filesystem::path& output,
+                          bool force, bool quiet);
 
 }  // namespace phstudy

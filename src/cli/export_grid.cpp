@@ -60,8 +60,9 @@ void ExportGrid::add_flags(CLI::App& command, const std::string& group) {
   CLI::Option* file =
       command.add_option("--frequency-file", list_file_, "A text file with one frequency a line");
   for (CLI::Option* option : sweep) option->group(group)->excludes(list)->excludes(file);
-  list->group(group);
-  file->group(group)->excludes(list);
+  for (CLI::Option* end : {sweep[0], sweep[1]}) end->type_name("FREQUENCY");
+  list->group(group)->type_name("LIST");
+  file->group(group)->type_name("FILE")->excludes(list);
 }
 
 void ExportGrid::resolve() {

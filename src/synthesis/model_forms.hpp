@@ -6,6 +6,10 @@
 
 namespace phstudy {
 
+/// A D above this multiple of the device's level is cancelled by other terms, and a solution loses that
+/// factor.
+inline constexpr double huge_feedthrough = 1e3;
+
 /// For the few steps in which large terms cancel.
 using ExtendedMatrix = Eigen::Matrix<long double, Eigen::Dynamic, Eigen::Dynamic>;
 

@@ -2,109 +2,23 @@
 
 import re
 import resource
-import subprocess
 
 import h5py
 import numpy as np
 import pytest
 import scipy.io
-
-HERTZ = np.geomspace(1e6, 1e10, 41)
-OMEGA = 2 * np.pi * 1e9
-
-
-def ph_model(rng, J, R, G, S, P=None):
-    """The model in a random orthogonal basis, so that it is dense like a fitted one."""
-    U = np.linalg.qr(rng.normal(size=J.shape))[0] if len(J) else J
-    J, R, P = U @ J @ U.T, U @ R @ U.T, np.zeros_like(G) if P is None else P
-    return {
-        "J": (J - J.T) / 2,
-        "R": (R + R.T) / 2,
-        "Q": np.eye(len(J)),
-        "G": U @ G,
-        "P": U @ P,
-        "S": S,
-        "N": 0 * S,
-    }
-
-
-def random_model(rng, n, m, level=50.0, omega=OMEGA, loss=0.1):
-    X, N = rng.normal(size=(n, n)), rng.normal(size=(m, m))
-    K = np.vstack([rng.normal(size=(n, m)) * np.sqrt(omega), rng.normal(size=(m, m)) * np.sqrt(level)])
-    W = loss * K @ K.T
-    G = rng.normal(size=(n, m)) * np.sqrt(omega * level)
-    model = ph_model(rng, (X - X.T) * omega / np.sqrt(n + 1), W[:n, :n], G, W[n:, n:], W[:n, n:])
-    return {**model, "N": (N - N.T) * level / 4}
-
-
-def resonators(rng, hertz, damping, m, level=50.0):
-    omega = np.repeat(2 * np.pi * np.asarray(hertz), 2)
-    J = np.diag(np.where(np.arange(len(omega) - 1) % 2 == 0, omega[:-1], 0), 1)
-    G = rng.normal(size=(len(omega), m)) * np.sqrt(0.1 * omega * level)[:, None]
-    return ph_model(rng, J - J.T, np.diag(damping * omega), G, np.eye(m) * level * damping)
-
-
-def defective(rng, block, count, m):
-    """One Jordan chain, which has no modal form."""
-    A = OMEGA * (np.kron(np.eye(count), block) + 0.9 * np.eye(count * len(block), k=len(block)))
-    return ph_model(
-        rng, (A - A.T) / 2, -(A + A.T) / 2, rng.normal(size=(len(A), m)) * np.sqrt(50 * OMEGA), 5 * np.eye(m)
-    )
-
-
-def hard_models():
-    rng = np.random.default_rng(5)
-    weighted, root = random_model(rng, 9, 2), np.diag(np.geomspace(1e-3, 1e3, 9))
-    weighted.update({key: root @ weighted[key] @ root for key in "JR"}, Q=np.linalg.inv(root @ root))
-    weighted.update({key: root @ weighted[key] for key in "GP"})
-    return {
-        "impedance": ("Z", random_model(rng, 30, 3)),
-        "large": ("Z", random_model(rng, 120, 3)),
-        "admittance": ("Y", random_model(rng, 31, 3, level=0.02)),
-        "generalised": ("Z", weighted),
-        "milliohm": ("Z", random_model(rng, 12, 2, level=1e-3)),
-        "megohm": ("Y", random_model(rng, 12, 2, level=1e-6)),
-        "static_z": ("Z", random_model(rng, 0, 2)),
-        "static_y": ("Y", random_model(rng, 0, 1, level=0.02)),
-        "short": ("Z", ph_model(rng, np.zeros((0, 0)), np.zeros((0, 0)), np.zeros((0, 1)), np.zeros((1, 1)))),
-        "capacitor": (
-            "Z",
-            ph_model(rng, np.zeros((1, 1)), np.zeros((1, 1)), np.full((1, 1), 1e6), np.eye(1)),
-        ),
-        "nearly_lossless": ("Y", resonators(rng, np.linspace(1.1e8, 3e9, 10), 1e-7, 2, level=0.02)),
-        "lossless": ("Z", resonators(rng, np.linspace(1.1e8, 3e9, 6), 0.0, 2)),
-        "eight_decades": ("Z", resonators(rng, np.geomspace(2e5, 2e13, 12), 0.05, 2)),
-        "repeated": ("Z", resonators(rng, [1.5e9] * 4 + [1.5e9 + 1, 2e9, 2e9], 0.01, 4)),
-        "jordan_real": ("Z", defective(rng, [[-1.0]], 25, 2)),
-        "jordan_pairs": ("Y", defective(rng, [[-1.0, 2.0], [-2.0, -1.0]], 30, 2)),
-        "double_pole": ("Z", defective(rng, [[-1.0]], 2, 1)),
-    }
-
-
-MODELS = hard_models()
-
-
-def write_results(path, models):
-    """A results file with the given cases; None stands for one that failed."""
-    rows = []
-    with h5py.File(path, "w") as file:
-        file.attrs.update(format_version=1, name="", study="", version="", seed=0)
-        for number, (device, (form, model)) in enumerate(models.items()):
-            m = len(model["S"]) if model else 1
-            row = {"case": f"c{number}", "device": device, "band": "full", "form": form, "ports": m}
-            row.update(
-                status="ok" if model else "failed",
-                message="" if model else "no luck",
-                f_min_hz=HERTZ[0],
-                f_max_hz=HERTZ[-1],
-            )
-            rows.append(row)
-            case = file.create_group(f"cases/c{number}")
-            case.update({**(model or {}), "error": np.c_[HERTZ, 0 * HERTZ]})
-            case.attrs["z0"] = np.full(m, 50.0)
-        for column in rows[0]:
-            file[f"summary/{column}"] = [row[column] for row in rows]
-    return path
+from hard_models import (
+    HERTZ,
+    MODELS,
+    OMEGA,
+    RAIL,
+    exact_impedance,
+    random_model,
+    scattering,
+    transfer,
+    write_results,
+)
+from ngspice_bench import ac_error, simulate
 
 
 @pytest.fixture(scope="module")
@@ -116,58 +30,6 @@ def results(tmp_path_factory):
 def netlists(phstudy, results):
     assert phstudy("export", results, "--all", "--format", "spice", "--output", results.parent).stderr == ""
     return results.parent
-
-
-def transfer(model, hertz):
-    J, R, Q, G, P, S, N = (model[key] for key in "JRQGPSN")
-    shifted = 2j * np.pi * np.asarray(hertz)[:, None, None] * np.eye(len(J)) - (J - R) @ Q
-    return (G + P).T @ Q @ np.linalg.solve(shifted, (G - P)[None]) + S + N
-
-
-def scattering(form, model, hertz, z0=50.0):
-    eye = np.eye(len(model["S"]))
-    scale = np.sqrt(np.outer(z0 * eye.diagonal(), z0 * eye.diagonal()))
-    x = transfer(model, hertz) * (1 / scale if form == "Z" else scale)
-    return np.linalg.solve(x + eye, x - eye) * (1 if form == "Z" else -1)
-
-
-def simulate(ngspice, netlist, bench, analysis, probes):
-    """The sweep and the probes' values, from ngspice's binary output."""
-    deck, raw = netlist.with_suffix(".deck"), netlist.with_suffix(".raw")
-    deck.write_text(
-        "\n".join(
-            ["bench", f".include {netlist.name}", *bench, analysis, ".save " + " ".join(probes), ".end", ""]
-        )
-    )
-    done = subprocess.run(
-        [ngspice, "-n", "-b", "-r", raw, deck], capture_output=True, text=True, timeout=60, cwd=deck.parent
-    )
-    assert done.returncode == 0 and not re.search(
-        "error|warning|singular", done.stdout + done.stderr, re.I
-    ), done
-    head, data = raw.read_bytes().split(b"Binary:\n", 1)
-    names = re.findall(r"^\t\d+\t(\S+)", head.decode(), re.M)
-    table = np.frombuffer(data, complex if b"complex" in head else float).reshape(-1, len(names))
-    return table[:, 0].real, table[:, [names.index(probe) for probe in probes]]
-
-
-def ac_error(ngspice, netlist, form, model, low, high, inverse=False):
-    """The largest relative error of the simulated Z or Y. Each port is driven in an instance of its own."""
-    m, bench, probes = len(model["S"]), ["Vref r 0 dc 0"], []
-    form = {"Z": "Y", "Y": "Z"}[form] if inverse else form
-    for j in range(m):
-        bench.append(f"X{j} " + " ".join(f"n{i}_{j}" for i in range(m)) + f" r {netlist.stem}")
-        for i in range(m):
-            source = f"I{i}_{j} r n{i}_{j}" if form == "Z" else f"V{i}_{j} n{i}_{j} r"
-            bench.append(f"{source} dc 0 ac {int(i == j)}")
-            probes.append(f"v(n{i}_{j})" if form == "Z" else f"i(v{i}_{j})")
-    hertz, values = simulate(ngspice, netlist, bench, f".ac dec 23 {low} {high}", probes)
-    found = values.reshape(-1, m, m).transpose(0, 2, 1) * (1 if form == "Z" else -1)
-    expected = np.linalg.inv(transfer(model, hertz)) if inverse else transfer(model, hertz)
-    return (
-        np.linalg.norm(found - expected, axis=(1, 2))
-        / np.maximum(np.linalg.norm(expected, axis=(1, 2)), 1e-7)
-    ).max()
 
 
 @pytest.mark.parametrize("name", MODELS)
@@ -295,6 +157,12 @@ def test_mat_holds_the_matrices(phstudy, results, tmp_path, name):
     np.testing.assert_allclose(
         C @ np.linalg.solve(1j * OMEGA * np.eye(len(A)) - A, B) + D, transfer(model, [1e9])[0], rtol=1e-8
     )
+    A, B, C, D = (found[key + "s"] for key in "ABCD")
+    np.testing.assert_allclose(
+        C @ np.linalg.solve(1j * OMEGA * np.eye(len(A)) - A, B) + D,
+        scattering(form, model, [1e9])[0],
+        atol=1e-9,
+    )
     assert (found["form"][0], found["device"][0], found["f_max_hz"][0, 0]) == (form, name, HERTZ[-1])
 
 
@@ -344,3 +212,143 @@ def test_from_touchstone_files_to_spice(phstudy, need, shared, tmp_path):
             model = {name: case[name][()] for name in "JRQGPSN"}
             band = case.attrs["f_min_hz"], case.attrs["f_max_hz"]
             assert ac_error(need("ngspice"), netlist, case.attrs["form"], model, *band) < 1e-6, key
+
+
+def require_faithful_rail_exports(phstudy, ngspice, results, model, low, high):
+    folder = results.parent
+    for output in ["rail.s2p", "z.ts"]:
+        flags = ["--parameter", "Z"] if output == "z.ts" else []
+        assert phstudy("export", results, "-o", folder / output, *flags).stderr == ""
+    (hertz, S), (_, Z) = (read_touchstone(folder / name, 2) for name in ["rail.s2p", "z.ts"])
+    assert np.linalg.svd(S, compute_uv=False).max() <= 1
+    assert np.linalg.eigvalsh(Z + Z.conj().transpose(0, 2, 1)).min() >= 0
+    true = exact_impedance(model, hertz[::10])
+    np.testing.assert_allclose(Z[::10], true, rtol=1e-6)
+    np.testing.assert_allclose(
+        S[::10], np.linalg.solve(true + 50 * np.eye(2), true - 50 * np.eye(2)), rtol=1e-6
+    )
+    for flags in [[], ["--noise"]]:
+        assert phstudy("export", results, "-o", folder / "rail.cir", "--name", "rail", *flags).stderr == ""
+        assert ac_error(ngspice, folder / "rail.cir", "Z", model, low, high, truth=exact_impedance) < 1e-6
+
+
+def test_milliohms_under_a_huge_feedthrough(phstudy, need, tmp_path):
+    results = write_results(tmp_path / "r.h5", {"rail": ("Z", RAIL)})
+    require_faithful_rail_exports(phstudy, need("ngspice"), results, RAIL, HERTZ[0], HERTZ[-1])
+
+
+def test_a_fitted_rail_in_shunt(phstudy, need, shared_tool, tmp_path):
+    shared_tool("awkward_files.py", tmp_path)
+    (tmp_path / "study.yaml").write_text("inputs: [rail_shunt.s2p]\nfit: {form: Z}\noutput: r.h5\n")
+    phstudy("run", tmp_path / "study.yaml")
+    with h5py.File(tmp_path / "r.h5") as file:
+        model = {name: file["cases/rail_shunt@full"][name][()] for name in "JRQGPSN"}
+    require_faithful_rail_exports(phstudy, need("ngspice"), tmp_path / "r.h5", model, 1e3, 1e9)
+
+
+@pytest.mark.parametrize("parameter", "SZY")
+def test_samples_of_a_lossless_model_are_not_active(phstudy, results, tmp_path, parameter):
+    phstudy("export", results, "--case", "lossless", "-o", tmp_path / "m.ts", "--parameter", parameter)
+    values = read_touchstone(tmp_path / "m.ts", 2)[1]
+    if parameter == "S":
+        assert 1 - 1e-9 < np.linalg.svd(values, compute_uv=False).max() <= 1
+    else:
+        assert np.linalg.eigvalsh(values + values.conj().transpose(0, 2, 1)).min() >= 0
+
+
+@pytest.mark.parametrize("output", ["m.cir", "m.s3p", "m.mat"])
+def test_an_active_model_is_not_exported(phstudy, tmp_path, output):
+    model = MODELS["impedance"][1]
+    results = write_results(tmp_path / "r.h5", {"active": ("Z", {**model, "S": 0.9 * model["S"]})})
+    assert (
+        "not those of a passive model" in phstudy("export", results, "-o", tmp_path / output, status=2).stderr
+    )
+    assert not (tmp_path / output).exists()
+
+
+def head_of(netlist):
+    return " ".join(line[2:] for line in netlist.read_text().splitlines() if line.startswith("*"))
+
+
+def matrix_in_head(netlist, title, m):
+    return np.array(head_of(netlist).split(title)[1].split()[: m * m], float).reshape(m, m)
+
+
+def test_the_head_gives_the_values_at_dc(netlists):
+    form, model = MODELS["admittance"]
+    assert "are extrapolated, since the band starts at 1e+06 Hz" in head_of(netlists / "admittance.cir")
+    for title, true in [
+        ("S at 0 Hz, referred to 50 ohm", scattering(form, model, [0])[0]),
+        ("Z at 0 Hz, in ohm", np.linalg.inv(transfer(model, [0])[0])),
+    ]:
+        np.testing.assert_allclose(
+            matrix_in_head(netlists / "admittance.cir", title, 3), true.real, rtol=1e-6
+        )
+    assert "Z at 0 Hz" not in head_of(netlists / "capacitor.cir")
+    assert abs(matrix_in_head(netlists / "capacitor.cir", "Y at 0 Hz, in siemens", 1)) < 1e-15
+
+
+@pytest.mark.parametrize(
+    "columns, origin", [({"f_min_hz": [0.0]}, "the sample at 0 Hz"), ({"dc_value_error": [0.0]}, "supplied")]
+)
+def test_known_values_at_dc_are_not_called_extrapolated(phstudy, tmp_path, columns, origin):
+    results = write_results(tmp_path / "r.h5", {"m": MODELS["impedance"]}, **columns)
+    phstudy("export", results, "-o", tmp_path / "m.cir")
+    assert origin in head_of(tmp_path / "m.cir") and "extrapolated" not in head_of(tmp_path / "m.cir")
+
+
+def test_many_ports_keep_to_short_lines(phstudy, need, tmp_path):
+    model, netlist = random_model(np.random.default_rng(1), 4, 40), tmp_path / "bus.cir"
+    phstudy("export", write_results(tmp_path / "r.h5", {"bus": ("Z", model)}), "-o", netlist)
+    assert max(map(len, netlist.read_text().splitlines())) <= 80
+    true = transfer(model, [0])[0].real
+    assert float(re.search(r"Z\(40,40\) (\S+)", head_of(netlist))[1]) == pytest.approx(true[-1, -1], rel=1e-6)
+    pins = [f"n{k}" for k in range(40)]
+    bench = [f"X1 {' '.join(pins)} 0 bus", "I1 0 n39 dc 0 ac 1"]
+    hertz, volts = simulate(
+        need("ngspice"), netlist, bench, ".ac dec 1 1e8 1e9", [f"v({pin})" for pin in pins]
+    )
+    np.testing.assert_allclose(volts, transfer(model, hertz)[:, :, -1], rtol=1e-6)
+
+
+def test_a_matrix_beyond_the_mat_format_is_refused(phstudy, tmp_path):
+    results = write_results(tmp_path / "r.h5", {"huge": MODELS["static_y"]}, order=[16384])
+    assert "less than 2 GiB" in phstudy("export", results, "-o", tmp_path / "m.mat", status=2).stderr
+
+
+def test_names_in_other_scripts(phstudy, tmp_path):
+    names = {
+        "фильтр": "filtr",
+        "Фильтр": "Filtr_2",
+        "кабель": "kabel",
+        "φίλτρο": "filtro",
+        "Größe": "Grosse",
+        "滤波": "u6EE4u6CE2",
+        "电缆": "u7535u7F06",
+    }
+    results = write_results(tmp_path / "r.h5", dict.fromkeys(names, MODELS["static_y"]))
+    phstudy("export", results, "--all", "--format", "spice", "-o", tmp_path)
+    for device, name in names.items():
+        netlist = tmp_path / f"{device}{'_2' if name.endswith('_2') else ''}.cir"
+        assert f".subckt {name} p1 ref" in netlist.read_text(encoding="ascii")
+
+
+def test_best_takes_one_case_of_each_device_and_band(phstudy, tmp_path):
+    models = [MODELS[name] for name in ["impedance", "generalised", "milliohm", "megohm", "static_y"]] + [
+        ("Z", None)
+    ]
+    results = write_results(
+        tmp_path / "r.h5",
+        dict(enumerate(models)),
+        device=["a", "a", "b", "b", "b", "c"],
+        band=["full", "full", "low", "high", "high", "full"],
+        order=[30, 9, 12, 12, 0, 0],
+        status=["ok", "ok", "ok", "ok", "inaccurate", "failed"],
+        rms_error=[1e-4, 1e-3, 1e-3, 1e-3, 1.0, np.nan],
+    )
+    done = phstudy(
+        "export", results, "--all", "--best", "--format", "spice", "-o", tmp_path / "out", status=1
+    )
+    assert "c5 has no model" in done.stderr
+    cases = {file.name: re.search(r"Case (\S+)", head_of(file))[1] for file in (tmp_path / "out").iterdir()}
+    assert cases == {"a.cir": "c1", "b_low.cir": "c2", "b_high.cir": "c3"}

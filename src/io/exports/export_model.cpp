@@ -5,56 +5,15 @@
 #include <fstream>
 #include <set>
 
+#include "io/exports/export_names.hpp"
 #include "io/exports/mat_file.hpp"
-#include "io/exports/spice.hpp"
+#include "io/exports/netlist.hpp"
+#include "io/exports/touchstone_export.hpp"
 #include "io/files/atomic_file.hpp"
 #include "io/files/text.hpp"
-#include "io/inputs/samples.hpp"
 #include "io/inputs/touchstone/touchstone.hpp"
 
 namespace phstudy {
-namespace {
-
-ExportOutcome write_netlist(const std::filesystem::path& path, const ExportedModel& exported,
-                            const ExportOptions& options) {
-  if (options.noise) throw std::invalid_argument("netlists with thermal noise are not available");
-  ExportOutcome outcome{options.name.empty() ? spice_name(exported.device) : options.name, {}};
-  if (spice_name(outcome.subcircuit) != outcome.subcircuit) {
-    throw std::invalid_argument("the name must be a letter followed by at most 99 letters, digits and '_'");
-  }
-  const NetlistPlan plan = plan_netlist(exported);
-  if (!(plan.deviation <= 1e-3)) {
-    throw std::runtime_error(fmt::format(
-        "the model is too ill-conditioned for a netlist, whose S would be off by {:.1e}", plan.deviation));
-  }
-  if (plan.deviation > 1e-6) {
-    outcome.warnings.push_back(
-        fmt::format("the model is ill-conditioned; the netlist's S is off by up to {:.1e}", plan.deviation));
-  }
-  write_file_atomically(path, spice_text(exported, plan, outcome.subcircuit));
-  return outcome;
-}
-
-void write_samples(const std::filesystem::path& path, const ExportedModel& exported,
-                   const ExportOptions& options) {
-  const Vector z0 =
-      options.z0.empty() ? exported.z0 : reference_of_ports(options.z0, exported.z0.size(), "--z0");
-  const auto named_ports = ports_in_extension(path.extension().string());
-  if (named_ports && *named_ports != z0.size()) {
-    throw std::invalid_argument(fmt::format("{}: the model is a {}-port; name the file *.s{}p or *.ts",
-                                            path.string(), z0.size(), z0.size()));
-  }
-  // Version 1 is read by more programs, but holds one reference, and its port count only in the file's name.
-  const bool fits_one = named_ports && z0.minCoeff() == z0.maxCoeff();
-  const bool one = options.touchstone_version == 0 ? fits_one : options.touchstone_version == 1;
-  Vector hertz = options.hertz.size() > 0 ? options.hertz : exported.hertz;
-  if (hertz.size() == 0) hertz = Vector::LinSpaced(1001, exported.f_min_hz, exported.f_max_hz);
-  write_file_atomically(
-      path, touchstone_text(sampled(exported, hertz, options.parameter, z0),
-                            one ? TouchstoneVersion::one : TouchstoneVersion::two, description_of(exported)));
-}
-
-}  // namespace
 
 std::optional<ExportFormat> export_format_named(std::string_view name) {
   if (name == "spice") return ExportFormat::spice;
@@ -84,16 +43,41 @@ void require_replaceable_export(const std::filesystem::path& path) {
   }
 }
 
-ExportOutcome export_model(const ExportedModel& exported, ExportFormat format, const ExportOptions& options,
-                           const std::filesystem::path& path) {
-  validate(exported);
+void prepare_export_place(const std::filesystem::path& path, const ExportOptions& options) {
   if (!options.force) require_replaceable_export(path);
   std::error_code reported_on_writing;
   std::filesystem::create_directories(path.parent_path(), reported_on_writing);
+}
+
+std::string subcircuit_name(const ExportOptions& options, std::string_view fallback) {
+  if (options.name.empty()) return spice_name(fallback);
+  if (spice_name(options.name) != options.name) {
+    throw std::invalid_argument(fmt::format(
+        "{} cannot name a subcircuit; use a letter followed by at most 99 letters, digits and '_'",
+        quote(options.name)));
+  }
+  return options.name;
+}
+
+ExportOutcome export_model(const ExportedModel& exported, ExportFormat format, const ExportOptions& options,
+                           const std::filesystem::path& path) {
+  if (format == ExportFormat::mat) require_mat_holds(exported.model.order());
+  validate(exported);
+  prepare_export_place(path, options);
   ExportOutcome outcome;
-  if (format == ExportFormat::spice) outcome = write_netlist(path, exported, options);
-  if (format == ExportFormat::touchstone) write_samples(path, exported, options);
-  if (format == ExportFormat::mat) write_mat_file(path, exported);
+  switch (format) {
+    case ExportFormat::spice:
+      outcome.subcircuit = subcircuit_name(options, exported.device);
+      write_file_atomically(path,
+                            netlist_text(exported, outcome.subcircuit, options.noise, outcome.warnings));
+      break;
+    case ExportFormat::touchstone:
+      write_file_atomically(path, touchstone_export_text(exported, options, path, outcome.warnings));
+      break;
+    case ExportFormat::mat:
+      write_mat_file(path, exported);
+      break;
+  }
   return outcome;
 }
 

@@ -47,6 +47,12 @@ struct ExportOutcome {
 /// Throws std::runtime_error if `path` holds something that no export wrote.
 void require_replaceable_export(const std::filesystem::path& path);
 
+/// Does the same unless `options.force`, and makes the file's folder.
+void prepare_export_place(const std::filesystem::path& path, const ExportOptions& options);
+
+/// `options.name`, or else a name made from `fallback`. Throws std::invalid_argument if SPICE cannot take it.
+std::string subcircuit_name(const ExportOptions& options, std::string_view fallback);
+
 /// Checks the file's content against the model and writes it, whole or not at all, making its folder if need
 /// be. Throws std::invalid_argument for unusable options, and otherwise std::runtime_error. Prints nothing.
 ExportOutcome export_model(const ExportedModel& exported, ExportFormat format, const ExportOptions& options,

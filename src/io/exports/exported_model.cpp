@@ -10,6 +10,27 @@
 #include "synthesis/model_forms.hpp"
 
 namespace phstudy {
+namespace {
+
+/// Another program may have written the matrices, or Q have been divided out, so symmetry is only asked for
+/// to rounding.
+void require_port_hamiltonian(PhModel model) {
+  const auto mirror = [](Matrix& matrix, double sign, double size) {
+    Matrix mirrored = 0.5 * (matrix + sign * matrix.transpose());
+    // Anything further off is left for check_structure to name.
+    if ((mirrored - matrix).norm() <= 1e-12 * size) matrix = std::move(mirrored);
+  };
+  model = with_unit_energy(std::move(model));
+  const double states = model.J.norm() + model.R.norm(), ports = model.N.norm() + model.S.norm();
+  mirror(model.J, -1.0, states);
+  mirror(model.R, 1.0, states);
+  mirror(model.N, -1.0, ports);
+  mirror(model.S, 1.0, ports);
+  const Grid alone;
+  check_structure({{alone, model.J}, {alone, model.R}, model.G, model.P, model.S, model.N});
+}
+
+}  // namespace
 
 ExportedModel exported_case(CaseRecord record) {
   const CaseSummary& summary = record.summary;
@@ -28,7 +49,7 @@ ExportedModel exported_case(CaseRecord record) {
           .message = summary.message,
           .rms_error = summary.metrics.rms_error,
           .hertz = record.hertz.segment(band.first, band.count),
-          .dc_supplied = false};
+          .dc_supplied = !std::isnan(summary.metrics.dc_value_error)};
 }
 
 void validate(const ExportedModel& exported) {
@@ -44,35 +65,36 @@ void validate(const ExportedModel& exported) {
       exported.z0.minCoeff() <= 0.0) {
     throw std::runtime_error("the stored matrices are not finite, or their shapes do not agree");
   }
+  try {
+    require_port_hamiltonian(model);
+  } catch (const NumericalError& fault) {
+    throw std::runtime_error(
+        fmt::format("the stored matrices are not those of a passive model: {}", fault.what()));
+  }
 }
 
 std::vector<std::string> description_of(const ExportedModel& exported) {
+  const std::string origin =
+      std::isnan(exported.rms_error)
+          ? fmt::format("for {:g} to {:g} Hz, not compared with data", exported.f_min_hz, exported.f_max_hz)
+          : fmt::format("fitted from {:g} to {:g} Hz with RMS error {:.3g}", exported.f_min_hz,
+                        exported.f_max_hz, exported.rms_error);
   std::vector<std::string> lines{
       fmt::format("{}, version {}", export_mark, PHSTUDY_VERSION), "Case " + exported.id,
-      fmt::format("Passive {}-port of order {}, fitted from {:g} to {:g} Hz with RMS error {:.3g}",
-                  exported.model.ports(), exported.model.order(), exported.f_min_hz, exported.f_max_hz,
-                  exported.rms_error),
+      fmt::format("Passive {}-port of order {}, {}", exported.model.ports(), exported.model.order(), origin),
       "Status " + exported.status};
   if (!exported.message.empty()) lines.back() += ": " + exported.message;
   return lines;
 }
 
-FrequencyResponse sampled(const ExportedModel& exported, const Vector& hertz, Parameter parameter,
-                          const Vector& z0) {
-  FrequencyResponse samples{parameter, hertz, {}, z0, std::nullopt};
-  samples.values = response(parameter == Parameter::S ? scattering_form(exported.model, exported.form, z0)
-                                                      : immittance_form(exported.model),
-                            hertz);
-  for (Index k = 0; k < hertz.size(); ++k) {
-    if (parameter != Parameter::S)
-      samples.sample(k) = convert(samples.sample(k), exported.form, parameter, z0);
-    if (!samples.sample(k).allFinite()) {
-      throw std::runtime_error(
-          fmt::format("{} is infinite at {:g} Hz; export another parameter, or leave that frequency out",
-                      name_of(parameter), hertz[k]));
-    }
+void judge_deviation(double deviation, std::string_view what, std::vector<std::string>& warnings) {
+  if (!(deviation <= 1e-3)) {
+    throw std::runtime_error(fmt::format(
+        "the model is too ill-conditioned for a {}, whose S would be off by {:.1e}", what, deviation));
   }
-  return samples;
+  if (deviation > 1e-6)
+    warnings.push_back(
+        fmt::format("the model is ill-conditioned; the {}'s S is off by up to {:.1e}", what, deviation));
 }
 
 }  // namespace phstudy

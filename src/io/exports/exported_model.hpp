@@ -35,15 +35,15 @@ struct CaseRecord;
 /// Of a case that has a model.
 ExportedModel exported_case(CaseRecord record);
 
-/// Throws std::runtime_error unless the matrices are finite and fit each other and `z0`.
+/// Throws std::runtime_error unless the matrices are finite, fit each other and `z0`, and are
+/// port-Hamiltonian.
 void validate(const ExportedModel& exported);
 
 /// Lines for the head of a text file.
 std::vector<std::string> description_of(const ExportedModel& exported);
 
-/// The model as `parameter`, with S referred to `z0`. Throws std::runtime_error at a frequency where it has
-/// no such form.
-FrequencyResponse sampled(const ExportedModel& exported, const Vector& hertz, Parameter parameter,
-                          const Vector& z0);
+/// Takes the deviation in S of an export, called `what`, from its model. Above 1e-6 it adds a warning, and
+/// above 1e-3 it throws std::runtime_error.
+void judge_deviation(double deviation, std::string_view what, std::vector<std::string>& warnings);
 
 }  // namespace phstudy

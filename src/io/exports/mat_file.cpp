@@ -10,6 +10,7 @@
 
 #include "io/files/atomic_file.hpp"
 #include "io/files/text.hpp"
+#include "synthesis/model_forms.hpp"
 
 namespace phstudy {
 namespace {
@@ -50,9 +51,20 @@ bool holds_variables(const std::filesystem::path& path, const std::vector<MatVar
 
 }  // namespace
 
+void require_mat_holds(Index order) {
+  // A variable of a level-5 file has less than 2^31 bytes.
+  constexpr Index largest = 16'383;
+  if (order <= largest) return;
+  throw std::runtime_error(fmt::format(
+      "a matrix of order {} takes {:.2f} GiB, and a MAT variable holds less than 2 GiB (order {}); "
+      "read the matrices from the results file with h5read instead",
+      order, std::ldexp(static_cast<double>(order) * static_cast<double>(order), -27), largest));
+}
+
 void write_mat_file(const std::filesystem::path& path, const ExportedModel& exported) {
   const PhModel& model = exported.model;
-  const StateSpace system = state_space(model);
+  const StateSpace system = state_space(model),
+                   scattering = scattering_form(model, exported.form, exported.z0);
   std::vector<MatVariable> variables;
   const auto add_text = [&](const char* name, std::string_view text) {
     variables.push_back(mat_variable(name, MAT_C_CHAR, MAT_T_UINT8, {1, text.size()}, text.data()));
@@ -68,19 +80,13 @@ void write_mat_file(const std::filesystem::path& path, const ExportedModel& expo
   add_text("device", device);
   add_text("band", band);
   add_text("status", exported.status);
-  const std::array<std::pair<const char*, const Matrix*>, 11> matrices{{{"J", &model.J},
-                                                                        {"R", &model.R},
-                                                                        {"Q", &model.Q},
-                                                                        {"G", &model.G},
-                                                                        {"P", &model.P},
-                                                                        {"S", &model.S},
-                                                                        {"N", &model.N},
-                                                                        {"A", &system.A},
-                                                                        {"B", &system.B},
-                                                                        {"C", &system.C},
-                                                                        {"D", &system.D}}};
-  for (const auto& [name, matrix] : matrices)
-    add_numbers(name, matrix->data(), matrix->rows(), matrix->cols());
+  const auto add_matrices = [&](std::string_view names, std::initializer_list<const Matrix*> matrices) {
+    for (const Matrix* matrix : matrices)
+      add_numbers(std::string(take_word(names)).c_str(), matrix->data(), matrix->rows(), matrix->cols());
+  };
+  add_matrices("J R Q G P S N", {&model.J, &model.R, &model.Q, &model.G, &model.P, &model.S, &model.N});
+  add_matrices("A B C D", {&system.A, &system.B, &system.C, &system.D});
+  add_matrices("As Bs Cs Ds", {&scattering.A, &scattering.B, &scattering.C, &scattering.D});
   add_numbers("z0", exported.z0.data(), 1, exported.z0.size());
   add_numbers("f_min_hz", &exported.f_min_hz, 1, 1);
   add_numbers("f_max_hz", &exported.f_max_hz, 1, 1);
