@@ -158,9 +158,18 @@ def test_ten_thousand_cases(phstudy, page, tmp_path):
     page.open(tmp_path / "results/many.html")
     assert page.points("by-variable") == 10_000
     assert page.script("return document.querySelectorAll('main *').length") < 2000
+    page.open(tmp_path / "results/many.html", page.script("return study.cases[4000].id"))
+    assert all(page.points(chart) > 0 for chart in CASE_CHARTS)
+
+    # The size leaves no room for the plots of the best case, until it is asked for.
+    page.find("#to-study").click()
     page.sort_by("Status")
     page.find("#cases td a").click()
     assert page.script("return caseView.one.rank") == 9999
+    assert "--case" in page.find("#no-plots").text
+    best = page.script("return caseView.one.id")
+    phstudy("report", "results/many.h5", "--plots", 0, "--case", best, "-o", "best.html", cwd=tmp_path)
+    page.open(tmp_path / "best.html", best)
     assert all(page.points(chart) > 0 for chart in CASE_CHARTS)
 
 
