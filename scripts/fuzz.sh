@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [READER...]]
-# Fuzzes the readers (touchstone, csv, study; default: all) for SECONDS each (default: 60) with libFuzzer and the
-# address and undefined-behaviour sanitizers. An input that breaks one is left in build/fuzz/READER/findings; once
-# the reader is fixed, add it to tests/fuzz/corpus/READER as good_* or bad_*, which the unit tests replay.
+# Fuzzes the readers (touchstone, csv, npz, mat, study; default: all) for SECONDS each (default: 60) with libFuzzer
+# and the address and undefined-behaviour sanitizers. An input that breaks one is left in build/fuzz/READER/findings;
+# once the reader is fixed, add it to tests/fuzz/corpus/READER as good_* or bad_*, which the unit tests replay.
 set -euo pipefail
 # shellcheck source=scripts/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
@@ -10,9 +10,10 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 seconds=${1:-60}
 [[ $seconds =~ ^[1-9][0-9]*$ ]] || { say "Usage: scripts/fuzz.sh [SECONDS [READER...]]" && exit 2; }
 readers=("${@:2}")
-((${#readers[@]} > 0)) || readers=(touchstone csv study)
+known=(touchstone csv npz mat study)
+((${#readers[@]} > 0)) || readers=("${known[@]}")
 for reader in "${readers[@]}"; do
-  [[ $reader =~ ^(touchstone|csv|study)$ ]] || { say "The readers are touchstone, csv and study." && exit 2; }
+  [[ " ${known[*]} " == *" $reader "* ]] || { say "The readers are ${known[*]}." && exit 2; }
 done
 
 install_packages build test lint

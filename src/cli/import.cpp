@@ -46,8 +46,8 @@ std::vector<std::filesystem::path> files_to_import(const ImportArguments& argume
       std::erase_if(found, [&](const auto& file) { return is_same_file(file, arguments.output); });
     }
     if (found.empty()) {
-      throw std::runtime_error(
-          fmt::format("{}: the folder holds no Touchstone, CSV or device files", printable(input)));
+      throw std::runtime_error(fmt::format(
+          "{}: the folder holds no Touchstone, CSV, instrument or device files", printable(input)));
     }
     for (const auto& file : found) add(file);
   }
@@ -141,17 +141,20 @@ void add_input_flags(CLI::App& command, InputOptions& options) {
 
 Command add_import_command(CLI::App& app) {
   const auto arguments = std::make_shared<ImportArguments>();
-  CLI::App* command =
-      app.add_subcommand("import", "Write Touchstone, CSV and device files as one HDF5 device file");
+  CLI::App* command = app.add_subcommand("import", "Write input files of any format as one HDF5 device file");
   command
       ->add_option("inputs", arguments->inputs,
                    "Files, or folders of them; a device is named by its file's stem")
       ->required();
-  command->add_option("-o,--output", arguments->output, "The device file to write")->required();
+  command->add_option("-o,--output", arguments->output, "The device file to write")
+      ->required()
+      ->type_name("FILE");
   command->add_flag("--force", arguments->force, "Replace an output that phstudy import did not write");
   add_input_flags(*command, arguments->options);
   command->footer(
-      "Example: phstudy import vendor/*.s2p --name-pattern '{part}_{temperature}C' --output devices.h5\n"
+      "Examples:\n"
+      "  phstudy import vendor/*.s2p --name-pattern '{part}_{temperature}C' -o devices.h5\n"
+      "  phstudy import rail.s2p --measured-as shunt-through -o rail.h5\n"
       "Exit status: 0 all devices were written; 1 some could not be read, and the rest were written;\n"
       "2 nothing was written.");
   return {command, [arguments] { return import_devices(*arguments); }};

@@ -2,6 +2,8 @@
 
 import os
 import resource
+import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -253,3 +255,26 @@ def test_only_its_own_output_is_replaced_unasked(phstudy, tmp_path):
     assert foreign.read_bytes() == before
     phstudy("import", source, "--output", foreign, "--force")
     assert foreign.read_bytes() != before
+
+
+@pytest.mark.parametrize("name", ["real.h5", "last.npz", "rows.s64p"])
+def test_a_large_device_is_held_only_once(phstudy, tmp_path, name):
+    def peak_bytes(samples):
+        hertz, values = np.arange(samples, 0.0, -1), np.ones((samples, 64, 64), "f4")
+        source = tmp_path / name
+        if name == "real.h5":
+            with h5py.File(source, "w") as file:
+                add_device(file, "large", frequency=hertz, response=values)
+        elif name == "last.npz":
+            np.savez(source, f=hertz, S=np.moveaxis(values, 0, 2).copy())
+        else:
+            matrix = ("0.1250000 0 " * 64 + "\n") * 64
+            source.write_text("# Hz S RI\n" + "".join(f"{f} {matrix}" for f in hertz))
+        # A child's peak starts from its parent's size, so a small process stands between.
+        measure = "import resource as r, subprocess, sys; subprocess.run(sys.argv[1:], check=True); print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+        command = phstudy.command("import", source, "--output", tmp_path / "out.h5")
+        return 1024 * int(
+            subprocess.check_output([sys.executable, "-c", measure, *command], timeout=300).split()[-1]
+        )
+
+    assert peak_bytes(404) - peak_bytes(4) < 1.4 * 400 * 64 * 64 * 16

@@ -1,14 +1,13 @@
 #include "io/files/limits.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
+
+#include "parallel/resources.hpp"
 
 namespace phstudy {
 
 Index limits::values() {
-  static const double memory_bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  static const double memory_bytes = node_memory_bytes();
   return std::max(Index{1} << 27, static_cast<Index>(0.75 * memory_bytes / sizeof(Complex)));
 }
 

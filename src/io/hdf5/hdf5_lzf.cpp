@@ -55,6 +55,8 @@ std::size_t lzf_filter(unsigned flags, std::size_t setting_count, const unsigned
 }  // namespace
 
 void register_lzf_decoder() {
+  // In Python, h5py may share the library, and needs its own filter for writing.
+  if (H5Zfilter_avail(lzf_filter_id) > 0) return;
   const H5Z_class2_t decoder{H5Z_CLASS_T_VERS, lzf_filter_id, 0, 1, "lzf", nullptr, nullptr, lzf_filter};
   H5Zregister(&decoder);
 }

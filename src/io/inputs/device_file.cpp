@@ -119,16 +119,6 @@ DeviceParameters read_device_parameters(const hdf5::Group& group, std::vector<st
   return parameters;
 }
 
-/// The file holds [k, row, column], and FrequencyResponse each matrix column by column.
-void transpose_samples(FrequencyResponse& response) {
-  for (Index k = 0; k < response.samples(); ++k) {
-    auto sample = response.sample(k);
-    for (Index row = 1; row < response.ports(); ++row) {
-      for (Index column = 0; column < row; ++column) std::swap(sample(row, column), sample(column, row));
-    }
-  }
-}
-
 /// A name with '/' makes nested groups.
 void refuse_nested_device(const hdf5::Group& device) {
   if (device.has("frequency") || device.has("response")) return;

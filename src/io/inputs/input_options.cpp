@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "io/files/limits.hpp"
+#include "io/files/spelling.hpp"
 #include "io/files/text.hpp"
 #include "io/inputs/csv/csv_columns.hpp"
 #include "io/inputs/name_pattern.hpp"
@@ -28,6 +29,16 @@ std::vector<std::string> split_headers(std::string_view text) {
   }
   for (std::string& header : headers) header = std::string(trimmed(header));
   return headers;
+}
+
+/// " (did you mean ...?)" if `value` is close to one of the words that `key` takes.
+std::string nearest_choice(std::string_view key, std::string_view value) {
+  for (const InputOptionKey& known : input_option_keys) {
+    if (known.key != key || known.choices.empty()) continue;
+    const std::vector<std::string> choices = split(known.choices, '|');
+    return did_you_mean(value, {choices.begin(), choices.end()});
+  }
+  return "";
 }
 
 }  // namespace
@@ -62,8 +73,9 @@ void set_input_option(InputOptions& options, std::string_view key, std::string_v
   const std::string_view text = trimmed(value);
   const std::string lower = lowercase(text);
   const auto require = [&](bool valid, std::string_view choices) {
-    if (!valid)
-      throw std::invalid_argument(fmt::format("{} is {}; it must be {}", key, quote(value), choices));
+    if (valid) return;
+    throw std::invalid_argument(
+        fmt::format("{} is {}{}; it must be {}", key, quote(value), nearest_choice(key, text), choices));
   };
   if (key == "frequency_unit") {
     options.frequency_unit = hertz_per(text);
@@ -95,6 +107,12 @@ void set_input_option(InputOptions& options, std::string_view key, std::string_v
   } else if (key == "decimal") {
     require(lower == "point" || lower == "comma", "point or comma");
     options.decimal = lower == "point" ? '.' : ',';
+  } else if (key == "measured_as") {
+    require(lower == "shunt-through" || lower == "series-through", "shunt-through or series-through");
+    options.measured_as = lower == "shunt-through" ? Fixture::shunt_through : Fixture::series_through;
+  } else if (key == "fill") {
+    require(lower == "symmetric", "symmetric");
+    options.fill_symmetric = true;
   } else if (key == "parameter_table") {
     require(!text.empty(), "the path of a CSV file");
     options.parameter_table = base / value;
@@ -103,8 +121,8 @@ void set_input_option(InputOptions& options, std::string_view key, std::string_v
   } else {
     std::vector<std::string_view> keys;
     for (const InputOptionKey& known : input_option_keys) keys.push_back(known.key);
-    throw std::invalid_argument(
-        fmt::format("unknown input option {}; the valid ones are {}", quote(key), fmt::join(keys, ", ")));
+    throw std::invalid_argument(fmt::format("unknown input option {}{}; the valid ones are {}", quote(key),
+                                            did_you_mean(key, keys), fmt::join(keys, ", ")));
   }
 }
 

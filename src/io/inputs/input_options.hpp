@@ -65,6 +65,9 @@ inline constexpr auto input_option_keys = std::to_array<InputOptionKey>({
      "Headers to use for the columns of CSV files, such as 'freq Hz, re Z11, im Z11'; - skips one"},
     {"decimal", "Decimal mark of CSV files whose numbers could be read both ways: point or comma",
      "point|comma"},
+    {"measured_as", "Turn the S21 of a two-port fixture into the one-port impedance that it measures",
+     "shunt-through|series-through"},
+    {"fill", "Take S12 from S21 and S22 from S11, where an instrument left them out", "symmetric"},
     {"parameter_table", "CSV file of device parameters, with the names in a column 'device' or 'file'"},
     {"name_pattern", "Pattern on file names whose fields become device parameters: '{part}_{temperature}C'"},
 });

@@ -3,71 +3,56 @@
 #include <fmt/format.h>
 #include <xxhash.h>
 
-#include "io/files/limits.hpp"
 #include "io/files/text.hpp"
-#include "io/inputs/csv/csv.hpp"
 #include "io/inputs/device_file.hpp"
+#include "io/inputs/file_formats.hpp"
+#include "io/inputs/measurement.hpp"
 #include "io/inputs/samples.hpp"
-#include "io/inputs/touchstone/touchstone.hpp"
 
 namespace phstudy {
 namespace {
 
-bool is_named_hdf5(std::string_view extension) {
-  return extension == ".h5" || extension == ".hdf5" || extension == ".hdf";
-}
-
-bool is_named_touchstone(std::string_view extension) {
-  return ports_in_extension(extension) || extension == ".ts" || extension == ".snp";
-}
-
-/// A file that is named as HDF5 is opened as such, so that a damaged one gets the right message.
-bool is_read_as_hdf5(const std::filesystem::path& file) {
-  return is_named_hdf5(lowercase(file.extension().string())) || hdf5::is_hdf5(file);
-}
-
-/// Such as results. A damaged file does not count, so that it is reported.
-bool holds_other_data(const std::filesystem::path& file) {
-  try {
-    return !hdf5::File::open(file).has("devices");
-  } catch (const hdf5::Error&) {
-    return false;
-  }
-}
-
-/// Runs `read`, and adds the file's name to the errors that lack it.
+/// Runs `read`, and adds `place` to the errors that lack it.
 template <typename Read>
-auto naming_file(const std::filesystem::path& file, const Read& read) {
+auto naming_place(const std::string& place, const Read& read) {
   try {
-    require_regular_file(file);
     return read();
   } catch (const std::invalid_argument& error) {
-    throw std::runtime_error(fmt::format("{}: {}", printable(file.string()), error.what()));
+    throw std::runtime_error(fmt::format("{}: {}", printable(place), error.what()));
   } catch (const std::bad_alloc&) {
-    throw std::runtime_error(
-        fmt::format("{}: there is not enough memory to read it", printable(file.string())));
+    throw std::runtime_error(fmt::format("{}: there is not enough memory to read it", printable(place)));
   }
 }
 
-Device read_text_file(const std::filesystem::path& file, const InputOptions& options,
-                      std::vector<std::string>& warnings) {
-  return naming_file(file, [&] {
-    Device device{file.stem().string(), {}, {}};
-    check_device_name(device.name);
-    std::vector<std::string> remarks;
-    device.response = read_text_device(read_bytes(file, limits::text_file_bytes), file.extension().string(),
-                                       options, remarks);
-    for (const std::string& remark : remarks)
-      warnings.push_back(fmt::format("{}: {}", printable(file.string()), remark));
-    return device;
+/// The device `listing.entry` of `reader`, or without one the only device of `listing.file`. Sets the
+/// listing's warnings and remark.
+Device read_listed_device(const DeviceFileReader* reader, const InputOptions& options,
+                          DeviceListing& listing) {
+  Device device =
+      reader != nullptr ? reader->read(listing.entry, &listing.warnings) : Device{listing.entry, {}, {}};
+  const std::string place = listing.file.string() + (reader != nullptr ? ": /devices/" + listing.entry : "");
+  std::vector<std::string> warnings;
+  naming_place(place, [&] {
+    if (reader == nullptr) {
+      require_regular_file(listing.file);
+      check_device_name(device.name);
+      device.response = read_single_device(listing.file, options, warnings);
+    }
+    listing.remark = account_for_measurement(device.response, options, warnings);
   });
+  for (const std::string& warning : warnings)
+    listing.warnings.push_back(fmt::format("{}: {}", printable(place), warning));
+  return device;
 }
 
 std::unique_ptr<DeviceFileReader> open_device_file(const std::filesystem::path& file) {
-  return naming_file(file, [&] { return std::make_unique<DeviceFileReader>(file); });
+  return naming_place(file.string(), [&] {
+    require_regular_file(file);
+    return std::make_unique<DeviceFileReader>(file);
+  });
 }
 
-/// `read` takes the list of warnings and returns the device.
+/// `read` takes the listing and returns the device.
 template <typename Read>
 void visit_one(const std::filesystem::path& file, const std::string& entry, const DeviceVisitor& visit,
                const Read& read) {
@@ -77,7 +62,7 @@ void visit_one(const std::filesystem::path& file, const std::string& entry, cons
   listing.name = printable(entry);
   Device device;
   try {
-    device = read(listing.warnings);
+    device = read(listing);
     listing.ports = device.response.ports();
     listing.samples = device.response.samples();
     listing.lowest_hz = device.response.hertz[0];
@@ -92,18 +77,6 @@ void visit_one(const std::filesystem::path& file, const std::string& entry, cons
 }
 
 }  // namespace
-
-FrequencyResponse read_text_device(std::string bytes, std::string_view extension, const InputOptions& options,
-                                   std::vector<std::string>& warnings) {
-  std::string text = decode_text(std::move(bytes));
-  simplify_typography(text);
-  if (trimmed(text).empty()) throw std::invalid_argument("the file is empty");
-  const std::string lower = lowercase(extension);
-  if (is_named_touchstone(lower) || (lower != ".csv" && starts_like_touchstone(text))) {
-    return read_touchstone(text, ports_in_extension(lower), options, warnings);
-  }
-  return read_csv(text, options, warnings);
-}
 
 std::string fingerprint(const FrequencyResponse& response) {
   std::vector<XXH128_hash_t> parts;
@@ -122,9 +95,10 @@ std::string fingerprint(const FrequencyResponse& response) {
 void visit_devices(const std::filesystem::path& file, const InputOptions& options, std::size_t part,
                    std::size_t parts, const DeviceVisitor& visit) {
   const std::string stem = file.stem().string();
-  if (!is_read_as_hdf5(file)) {
+  if (!is_read_as_device_file(file)) {
     if (part == 0)
-      visit_one(file, stem, visit, [&](auto& warnings) { return read_text_file(file, options, warnings); });
+      visit_one(file, stem, visit,
+                [&](auto& listing) { return read_listed_device(nullptr, options, listing); });
     return;
   }
   std::unique_ptr<DeviceFileReader> reader;
@@ -138,19 +112,16 @@ void visit_devices(const std::filesystem::path& file, const InputOptions& option
     return;
   }
   for (std::size_t k = part; k < entries.size(); k += parts)
-    visit_one(file, entries[k], visit, [&](auto& warnings) { return reader->read(entries[k], &warnings); });
+    visit_one(file, entries[k], visit,
+              [&](auto& listing) { return read_listed_device(reader.get(), options, listing); });
 }
 
 std::vector<std::filesystem::path> device_files_in(const std::filesystem::path& folder) {
   std::vector<std::filesystem::path> files;
   for (const auto& item : std::filesystem::directory_iterator(folder)) {
-    const std::string extension = lowercase(item.path().extension().string());
     std::error_code dangling;
     if (item.path().filename().string().starts_with('.') || item.is_directory(dangling)) continue;
-    if (is_named_touchstone(extension) || extension == ".csv" || extension == ".tsv" ||
-        (is_named_hdf5(extension) && !holds_other_data(item.path()))) {
-      files.push_back(item.path());
-    }
+    if (is_input_of_folder(item.path())) files.push_back(item.path());
   }
   std::sort(files.begin(), files.end());
   return files;
@@ -164,13 +135,12 @@ DeviceLoader::~DeviceLoader() = default;
 Device DeviceLoader::load(const DeviceListing& listing) {
   if (!listing.error.empty()) throw std::runtime_error(listing.error);
   if (listing.file != open_path_) open_file_.reset();
-  if (!open_file_ && is_read_as_hdf5(listing.file)) {
+  if (!open_file_ && is_read_as_device_file(listing.file)) {
     open_file_ = open_device_file(listing.file);
     open_path_ = listing.file;
   }
-  std::vector<std::string> already_listed;
-  Device device =
-      open_file_ ? open_file_->read(listing.entry) : read_text_file(listing.file, options_, already_listed);
+  DeviceListing already_shown = listing;
+  Device device = read_listed_device(open_file_.get(), options_, already_shown);
   if (!listing.fingerprint.empty() && fingerprint(device.response) != listing.fingerprint) {
     throw std::runtime_error(
         fmt::format("{}: the device {} has changed since the start; run the command again",

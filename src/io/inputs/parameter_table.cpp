@@ -51,6 +51,26 @@ void check_table_header(const CsvRow& header) {
   }
 }
 
+/// "n/a" is a missing value in any column. "NA" or "none" may be a label, and is missing only among numbers.
+void drop_missing_values(ParameterTable& table) {
+  std::set<std::string> has_labels, has_numbers;
+  for (auto& [device, texts] : table.rows) {
+    std::erase_if(texts, [](const auto& cell) {
+      const std::string lower = lowercase(cell.second);
+      return lower == "n/a" || lower == "#n/a" || lower == "n.a.";
+    });
+    for (const auto& [name, text] : texts) {
+      if (!stands_for_no_value(text)) (is_number_cell(text) ? has_numbers : has_labels).insert(name);
+    }
+  }
+  for (auto& row : table.rows) {
+    std::erase_if(row.second, [&](const auto& cell) {
+      return has_numbers.contains(cell.first) && !has_labels.contains(cell.first) &&
+             stands_for_no_value(cell.second);
+    });
+  }
+}
+
 std::size_t has_several_cells(const CsvRow& row) { return row.cells.size() > 1 ? 1 : 0; }
 
 }  // namespace
@@ -80,6 +100,7 @@ ParameterTable read_parameter_table(std::string bytes, std::optional<char> state
     if (!table.rows.emplace(name, std::move(texts)).second)
       fail_at_line(row.line, fmt::format("{} has a second row", quote(name)));
   }
+  drop_missing_values(table);
   table.decimal = mark.decide(reader.separator(), stated_decimal);
   return table;
 }

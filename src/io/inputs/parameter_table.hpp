@@ -11,7 +11,7 @@ namespace phstudy {
 using ParameterTexts = std::map<std::string, std::string>;
 
 struct ParameterTable {
-  /// By the name of a device or a file. Empty cells are left out.
+  /// By the name of a device or a file. Cells that are empty or stand for a missing value are left out.
   std::map<std::string, ParameterTexts> rows;
   char decimal = '.';
   bool encoding_is_guessed = false;

@@ -5,9 +5,11 @@
 #include <algorithm>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 #include "io/files/limits.hpp"
 #include "io/files/text.hpp"
+#include "io/inputs/placeholders.hpp"
 
 namespace phstudy {
 namespace {
@@ -15,31 +17,43 @@ namespace {
 /// The ends of two segments, each computed from its own start and step, differ by rounding.
 bool same_frequency(double lower, double higher) { return higher - lower <= 4e-15 * higher; }
 
-void sort_and_merge(FrequencyResponse& response, std::vector<std::string>& warnings) {
-  std::vector<Index> order(static_cast<std::size_t>(response.samples()));
-  std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
+void sort_samples(FrequencyResponse& response) {
+  std::vector<Index> source(static_cast<std::size_t>(response.samples()));
+  std::iota(source.begin(), source.end(), 0);
+  std::stable_sort(source.begin(), source.end(),
                    [&](Index a, Index b) { return response.hertz[a] < response.hertz[b]; });
-  Vector hertz(response.samples());
-  ComplexMatrix values(response.values.rows(), response.samples());
-  Index kept = 0, repeated = 0;
-  double first_repeated = 0.0, spread = 0.0;
-  for (auto first = order.begin(); first != order.end(); ++kept) {
-    hertz[kept] = response.hertz[*first];
-    const auto last = std::find_if(first + 1, order.end(),
-                                   [&](Index k) { return !same_frequency(hertz[kept], response.hertz[k]); });
-    values.col(kept).setZero();
-    for (auto k = first; k != last; ++k) {
-      values.col(kept) += response.values.col(*k) / static_cast<double>(last - first);
-      spread =
-          std::max(spread, (response.values.col(*k) - response.values.col(*first)).cwiseAbs().maxCoeff());
+  // Each cycle of the permutation is followed by swaps.
+  for (Index first = 0; first < response.samples(); ++first) {
+    Index k = first;
+    for (; source[k] != first; k = std::exchange(source[k], k)) {
+      response.values.col(k).swap(response.values.col(source[k]));
+      std::swap(response.hertz[k], response.hertz[source[k]]);
     }
-    if (last - first > 1 && repeated++ == 0) first_repeated = hertz[kept];
-    first = last;
+    source[k] = k;
   }
-  response.hertz = hertz.head(kept);
-  values.conservativeResize(Eigen::NoChange, kept);
-  response.values = std::move(values);
+}
+
+void merge_repeated_samples(FrequencyResponse& response, std::vector<std::string>& warnings) {
+  std::vector<Index> kept;
+  Index repeated = 0;
+  double first_repeated = 0.0, spread = 0.0;
+  for (Index first = 0, count = 0; first < response.samples(); first += count) {
+    kept.push_back(first);
+    count = 1;
+    while (first + count < response.samples() &&
+           same_frequency(response.hertz[first], response.hertz[first + count]))
+      ++count;
+    if (count == 1) continue;
+    auto group = response.values.middleCols(first, count);
+    ComplexVector mean = ComplexVector::Zero(group.rows());
+    for (Index k = 0; k < count; ++k) {
+      mean += group.col(k) / static_cast<double>(count);
+      spread = std::max(spread, (group.col(k) - group.col(0)).cwiseAbs().maxCoeff());
+    }
+    group.col(0) = mean;
+    if (repeated++ == 0) first_repeated = response.hertz[first];
+  }
+  keep_samples(response, kept);
   if (repeated > 0) {
     warnings.push_back(fmt::format(
         "{} repeated {} (first: {:g} Hz) merged into the mean of the values, which differ by up to {:.3g}",
@@ -105,6 +119,36 @@ Vector reference_of_ports(const std::vector<double>& z0, Index ports, std::strin
       fmt::format("{} gives {} reference impedances for {} ports", source, z0.size(), ports));
 }
 
+Vector stated_reference(const InputOptions& options, Parameter parameter, Index ports,
+                        std::vector<std::string>& warnings) {
+  if (!options.z0.empty()) return reference_of_ports(options.z0, ports, "the option z0");
+  if (parameter == Parameter::S) {
+    warnings.push_back("the S-parameters are taken to refer to 50 ohm; state the reference with " +
+                       spelling_of_option("z0"));
+  }
+  return Vector::Constant(ports, 50.0);
+}
+
+void transpose_samples(FrequencyResponse& response) {
+  for (Index k = 0; k < response.samples(); ++k) {
+    auto sample = response.sample(k);
+    for (Index row = 1; row < response.ports(); ++row) {
+      for (Index column = 0; column < row; ++column) std::swap(sample(row, column), sample(column, row));
+    }
+  }
+}
+
+void keep_samples(FrequencyResponse& response, const std::vector<Index>& kept) {
+  if (std::ssize(kept) == response.samples()) return;
+  Index count = 0;
+  for (const Index k : kept) {
+    response.hertz[count] = response.hertz[k];
+    response.values.col(count++) = response.values.col(k);
+  }
+  response.hertz.conservativeResize(count);
+  response.values.conservativeResize(Eigen::NoChange, count);
+}
+
 void tidy_samples(FrequencyResponse& response, std::vector<std::string>& warnings) {
   if (response.samples() == 0) throw std::invalid_argument("there are no samples");
   // Checked before sorting, so that samples are counted as in the file.
@@ -115,10 +159,9 @@ void tidy_samples(FrequencyResponse& response, std::vector<std::string>& warning
           fmt::format("sample {} ({:g} Hz) holds NaN or infinity", k + 1, response.hertz[k]));
     }
   }
-  if (std::adjacent_find(response.hertz.begin(), response.hertz.end(), same_frequency) !=
-      response.hertz.end()) {
-    sort_and_merge(response, warnings);
-  }
+  sort_samples(response);
+  drop_placeholders(response, warnings);
+  merge_repeated_samples(response, warnings);
   validate(response);
 }
 

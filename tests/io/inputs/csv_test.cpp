@@ -64,6 +64,77 @@ TEST(Csv, ReadsWhatSpreadsheetsSave) {
               ElementsAre(HasSubstr("left out: 'No.', 'Temperature (°C)'"), HasSubstr("line 3")));
 }
 
+TEST(Csv, ReadsCellsThatHoldAComplexNumber) {
+  expect_one_port(
+      "Freq.\tV(z)/"
+      "I(I1)\n1.5e+003\t(13.979400087dB,53.130102354\xB0)\n2.5e+003\t(22.278867046dB,-67.380135052\xB0)");
+  expect_one_port(
+      "Freq.\tV(f)\t-V(in)/I(V1)\nStep Information: R=1K  (Run: "
+      "1/1)\n1.5e+03\t1.0e+00,0.0e+00\t3.0e+00,4.0e+00\n"
+      "2.5e+03\t1.0e+00,0.0e+00\t5.0e+00,-1.2e+01");
+  expect_one_port("Freq.\tI(V1)/V(in)\n1500\t3.0,4.0\n2500\t5.0,-12.0", Parameter::Y);
+  expect_one_port("Freq.,S11(v1)\n1500,(5,53.130102354°)\n2500,(13,-67.380135052°)", Parameter::S);
+  expect_one_port(
+      "# f_hz Z\n (1.5e+03+0.0e+00j)  (3.0e+00+4.0e+00j)\n (2.5e+03+0.0e+00j)  (5.0e+00+-1.2e+01j)");
+  expect_one_port(",f (Hz),Z (kOhm)\n0,1500,(3e-3+4e-3j)\n1,2500,(5e-3-0.012j)");
+  expect_one_port("f (Hz);Z\n1500;3,0 + 4i\n2500;5 - 12,0i");
+  expect_one_port("1500,(3+4j)\n2500,(5-12j)", Parameter::Z, {{"frequency_unit", "Hz"}, {"parameter", "Z"}});
+  EXPECT_EQ(gap(read_as(".csv", "f (Hz),Z\n0,7\n1,2j\n2,-1e-2j").response.values,
+                ComplexMatrix{{{7.0, 0.0}, {0.0, 2.0}, {0.0, -0.01}}}),
+            0.0);
+  EXPECT_THAT(refusal_of(".txt", "Freq.\tV(out)\n1\t1.0,2.0"), HasSubstr("--parameter"));
+  EXPECT_THAT(refusal_of(".txt", "Freq.\tZin(v1)\nStep 1\n1\t1.0,2.0\nStep 2\n1\t2.0,2.0"),
+              HasSubstr("line 4"));
+  EXPECT_THAT(refusal_of(".csv", "f (Hz),Z\n1,(1+2j)\n2,(1+2)"), HasSubstr("line 3: '(1+2)' in column 2"));
+}
+
+TEST(Csv, TakesTheMeasuredTraceAndThePlainestColumns) {
+  expect_one_port(
+      "Frequency(Hz), R(Ohm)-data, R(Ohm)-mem, X(Ohm)-data, X(Ohm)-mem\n1500,3,0,4,0\n2500,5,0,-12,0");
+  expect_one_port(
+      "Frequency (Hz);Memory 1: Real (Ω);Memory 1: Imaginary (Ω);Trace 1: Real (Ω);Trace 1: Imaginary (Ω)\n"
+      "1500;;;3;4\n2500;;;5;-12");
+  expect_one_port(
+      "f (Hz),Trace 1 Re Z,Trace 1 Im Z,Trace 2 Re Y,Trace 2 Im Y\n1500,3,4,NaN,NaN\n2500,5,-12,NaN,NaN");
+  expect_one_port("f (Hz),R,X,f (Hz),R,X\n1500,3,4,1500,3,4\n2500,5,-12,2500,5,-12");
+  expect_one_port(
+      "Time(s),f (Hz),E Real,E Imag,|Z|,Phase (deg)\n1,1500,9,9,5,53.130102354\n2,2500,9,9,13,-67.380135052");
+  const std::string rivals = "f (Hz),Z2 Real,R,Re Z,Im Z\n1500,0,9,3,4\n2500,0,9,5,-12";
+  expect_one_port(rivals);
+  EXPECT_THAT(read_as(".csv", rivals).warnings, ElementsAre("columns left out: 'Z2 Real', 'R'"));
+}
+
+TEST(Csv, FindsTheSweepAmongAPotentiostatsOtherRecords) {
+  const std::string gamry =
+      "EXPLAIN\nMODE\tTOGGLE\tF\tAuto\nRANGE\tIQUANT\t10\tRange\nOCVCURVE\tTABLE\t1\n\tPt\tT\tVf\n\t#"
+      "\ts\tV\n\t0\t0,25\t0,3\n"
+      "ZCURVE\tTABLE\n\tPt\tTime\tFreq\tZreal\tZimag\tZsig\n\t#\ts\tHz\tohm\tohm\tV\n"
+      "\t0\t1\t2500\t5,0\t-12\t1\n\t1\t2\t1500\t3,0\t4\t1\n";
+  const std::string aborted =
+      gamry + "EXPERIMENTABORTED\tTOGGLE\tT\nFRACURVE\tTABLE\n\tPt\tT\tV\n\t0\t2,1\t0,5\n";
+  for (const std::string& text : {gamry, aborted, gamry + "\t2\t3\t90"}) expect_one_port(text);
+  EXPECT_THAT(read_as(".dta", gamry).warnings, testing::IsEmpty());
+  EXPECT_THAT(read_as(".dta", aborted).warnings, ElementsAre(HasSubstr("EXPERIMENTABORTED")));
+  EXPECT_THAT(read_as(".dta", gamry + "\t2\t3\t90").warnings, ElementsAre(HasSubstr("ends within this row")));
+
+  expect_one_port(
+      "ZPLOT2 ASCII\n  Freq(Hz)\tAmpl\tZ'(a)\tZ''(b)\nEnd Comments\n1500\t1\t3\t4\n2500\t1\t5\t-12");
+  expect_one_port(
+      "\"Frequency\"\n0,3,0,1\n2\n\"  Freq (Hz)   Time(Sec)   Z'(a)  Z''(b)\"\n1500, 1, 3, 4\n2500, 2, 5, "
+      "-12");
+  expect_one_port("Frequency\t Zre\t Zimg\r\r\n1500\t 3\t 4\r\r\n2500\t 5\t -12\r\r\n");
+  expect_one_port(
+      "Ns   0   1   2\nfi   1   2   3\nff   1   2   3\nfreq/Hz\tRe(Z)/Ohm\t-Im(Z)/Ohm\tcycle "
+      "number\tRe(Y)/Ohm-1\tIm(Y)/Ohm-1\n"
+      "1500\t3\t-4\t1\t0,12\t-0,16\n2500\t5\t12\t1\t0,03\t0,07");
+  expect_one_port(
+      "<Segment1>\nDefinition=Segment #, Time(s), Frequency(Hz), E Real, Z Real, Z Imag, Z2 Real, Z2 Imag, "
+      "0\n"
+      "0,1,1500,9,3,4,0,0\n0,2,2500,9,5,-12,0,0\n</Segment1>\n<Graph1>\nColor=1,2,3\n");
+  EXPECT_THAT(refusal_of(".csv", "f (Hz),R,X\n1,2,3\nTrace B\nf (Hz),|Z|,deg,Q\n1,2,3,4"),
+              HasSubstr("one table"));
+}
+
 TEST(Csv, PlacesSeveralPortsByTheirHeaders) {
   const ComplexMatrix expected{{{1.0, 2.0}, {5.0, 6.0}}, {{3.0, 4.0}, {7.0, 8.0}}};
   for (const std::string header : {"f (GHz),S11 re,S11 im,S21 re,S21 im,S12 re,S12 im,S22 re,S22 im",

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include "io/files/text.hpp"
+#include "io/files/text_pieces.hpp"
 #include "io/inputs/device_file.hpp"
 #include "io/inputs/name_pattern.hpp"
 #include "io/inputs/reading.hpp"
@@ -113,6 +115,35 @@ TEST(Inputs, ParametersComeFromAPatternAndATable) {
                 listings_of({}, {{"parameter_table", table.string()}});
               }),
               HasSubstr("table.csv: line 3: column 1 names no device"));
+}
+
+TEST(Inputs, AMissingValueLeavesAColumnNumeric) {
+  const FilesFolder folder;
+  const auto table =
+      folder.write("table.csv", "device,celsius,volts,coating\na,25,NaN,none\nb,N/A,3,gold\nc,,-,n/a\n");
+  std::vector<std::string> warnings;
+  const auto listings =
+      listings_of({folder.write("a.s1p", one_port_file), folder.write("b.s1p", one_port_file),
+                   folder.write("c.s1p", one_port_file)},
+                  {{"parameter_table", table.string()}}, &warnings);
+  EXPECT_EQ(listings.at(0).parameters, (DeviceParameters{{"celsius", 25.0}, {"coating", "none"}}));
+  EXPECT_EQ(listings.at(1).parameters, (DeviceParameters{{"volts", 3.0}, {"coating", "gold"}}));
+  EXPECT_THAT(listings.at(2).parameters, testing::IsEmpty());
+  EXPECT_THAT(warnings, testing::IsEmpty());
+}
+
+TEST(Inputs, TextComesInPiecesOfWholeLines) {
+  const FilesFolder folder;
+  const auto file = folder.write("a.txt", "\uFEFFone\r\ntw\u00A0o\r\r\n\nthree \xB5\rfour");
+  for (std::size_t piece_bytes = 1; piece_bytes < 40; ++piece_bytes) {
+    std::vector<std::string> lines;
+    const auto take = [&](std::string_view piece) {
+      LineReader reader(piece);
+      while (const auto line = reader.next()) lines.emplace_back(*line);
+    };
+    read_text_pieces(file, take, piece_bytes);
+    EXPECT_THAT(lines, ElementsAre("one", "tw o", "", "", "three µ", "four")) << piece_bytes;
+  }
 }
 
 TEST(Inputs, PatternsAndOptionsAreChecked) {

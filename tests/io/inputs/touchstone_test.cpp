@@ -114,6 +114,22 @@ TEST(Touchstone, SortsAndMergesWithoutMistakingEitherForNoise) {
   EXPECT_THAT(warnings, ElementsAre(HasSubstr("1 repeated frequency (first: 3 Hz)")));
 }
 
+TEST(Touchstone, NegativeMagnitudesDisproveTheLabel) {
+  const std::string parts = "# Hz S MA\n1 0.5 -0.1\n2 -0.2 0.3", decibels = "# Hz S\n1 -20 90\n2 -40 0";
+  EXPECT_THAT(refusal_of(".s1p", parts),
+              testing::AllOf(HasSubstr("1 of its 2 magnitudes is negative"), HasSubstr("write RI")));
+  EXPECT_THAT(refusal_of(".s1p", decibels + "\n3 -30 45"), HasSubstr("write DB"));
+  EXPECT_EQ(gap(read_as(".s1p", parts, {{"value_format", "RI"}}).response.values,
+                ComplexMatrix{{{0.5, -0.1}, {-0.2, 0.3}}}),
+            0.0);
+  // The option does not overrule a label that may be true.
+  EXPECT_LT(gap(read_as(".s1p", "# Hz MA\n0 -1 0\n1 0.5 90", {{"value_format", "RI"}}).response.values,
+                ComplexMatrix{{{-1.0, 0.0}, {0.0, 0.5}}}),
+            1e-15);
+  EXPECT_THAT(read_as(".s1p", "# Hz MA\n1 -1e-4 20\n2 0.5 90").warnings,
+              ElementsAre(HasSubstr("read as written")));
+}
+
 TEST(Touchstone, ConvertsMixedModeToSingleEnded) {
   // A resistor of 100 ohm across the pair matches the differential mode and reflects the common one.
   const std::string head =

@@ -9,8 +9,9 @@
 
 namespace phstudy {
 
-/// Reads a frequency response from the decoded text of a table (docs/inputs.md). Throws std::invalid_argument
-/// with the line and the cause, or with what the file leaves open and the option that states it.
+/// Reads a frequency response from the decoded text of a table (docs/inputs.md), before tidy_samples. Throws
+/// std::invalid_argument with the line and the cause, or with what the file leaves open and the option that
+/// states it.
 FrequencyResponse read_csv(std::string_view text, const InputOptions& options,
                            std::vector<std::string>& warnings);
 

@@ -23,10 +23,11 @@ const std::map<std::string, HeaderWord>& header_vocabulary() {
     const auto add = [&](std::string_view names, ColumnPart part, std::optional<Parameter> parameter = {}) {
       for (const std::string& name : split(names, ' ')) made[name] = {part, parameter};
     };
-    add("f freq frq frequency frequencies frequenz frequence fréquence frecuencia frequenza stimulus omega",
+    add("f freq freqs frq frequency frequencies frequenz frequence fréquence frecuencia frequenza stimulus "
+        "omega",
         ColumnPart::frequency);
     add("re real realteil", ColumnPart::real);
-    add("im imag imaginary imaginärteil", ColumnPart::imaginary);
+    add("im img imag imaginary imaginärteil", ColumnPart::imaginary);
     add("mag magnitude abs mod modulus amplitude linmag betrag", ColumnPart::magnitude);
     add("db logmag", ColumnPart::decibel);
     add("phase ph phz phs pha ang angle arg theta phi winkel", ColumnPart::phase);
@@ -34,7 +35,7 @@ const std::map<std::string, HeaderWord>& header_vocabulary() {
     add("x xs reactance", ColumnPart::imaginary, Parameter::Z);
     add("g gp conductance", ColumnPart::real, Parameter::Y);
     add("b bp susceptance", ColumnPart::imaginary, Parameter::Y);
-    add("s", ColumnPart::none, Parameter::S);
+    add("s sparam sparams", ColumnPart::none, Parameter::S);
     add("z impedance impedanz", ColumnPart::none, Parameter::Z);
     add("y admittance admittanz", ColumnPart::none, Parameter::Y);
     add("part of in lin linear u unitless", ColumnPart::none);
@@ -46,12 +47,13 @@ const std::map<std::string, HeaderWord>& header_vocabulary() {
 /// Spells symbols out, so that a header is made of words, numbers and punctuation.
 std::string spell_symbols(std::string_view header) {
   constexpr auto symbols = std::to_array<std::pair<std::string_view, std::string_view>>(
-      {{"\u03A9", "Ohm"},      {"\u2126", "Ohm"},    {"µ", "u"},           {"μ", "u"},
-       {"°", " deg "},         {"º", " deg "},       {"θ", " phase "},     {"Θ", " phase "},
-       {"φ", " phase "},       {"ϕ", " phase "},     {"Φ", " phase "},     {"∠", " phase "},
-       {"ω", " omega "},       {"''", " im "},       {"\"", " im "},       {"″", " im "},
-       {"'", " re "},          {"′", " re "},        {"|", " abs "},       {"%", " percent "},
-       {"rad/sec", " radps "}, {"rad/s", " radps "}, {"Rad/s", " radps "}, {"RAD/S", " radps "}});
+      {{"Ohm-1", "siemens"}, {"''(b)", " im "},    {"'(a)", " re "},    {"\u03A9", "Ohm"},
+       {"\u2126", "Ohm"},    {"µ", "u"},           {"μ", "u"},          {"°", " deg "},
+       {"º", " deg "},       {"θ", " phase "},     {"Θ", " phase "},    {"φ", " phase "},
+       {"ϕ", " phase "},     {"Φ", " phase "},     {"∠", " phase "},    {"ω", " omega "},
+       {"''", " im "},       {"\"", " im "},       {"″", " im "},       {"'", " re "},
+       {"′", " re "},        {"|", " abs "},       {"%", " percent "},  {"rad/sec", " radps "},
+       {"rad/s", " radps "}, {"Rad/s", " radps "}, {"RAD/S", " radps "}});
   std::string text;
   while (!header.empty()) {
     const auto* found = std::find_if(symbols.begin(), symbols.end(),
@@ -85,7 +87,7 @@ std::optional<double> prefixed_unit(std::string_view word, std::string_view unit
 /// Applies a word that is a unit, and returns whether it is one.
 bool take_unit_word(ColumnMeaning& meaning, const HeaderToken& token) {
   const std::string lower = lowercase(token.text);
-  if (const auto hertz = hertz_per(lower == "radps" ? "rad/s" : token.text)) {
+  if (const auto hertz = hertz_per(lower == "radps" ? "rad/s" : lower == "hertz" ? "Hz" : token.text)) {
     // "Re Z at 1 kHz" is no frequency.
     if (meaning.part != ColumnPart::frequency && (meaning.part != ColumnPart::none || meaning.parameter))
       return false;
@@ -175,12 +177,35 @@ std::size_t take_entry(ColumnMeaning& meaning, const std::vector<HeaderToken>& t
   return 1;
 }
 
+/// 'v' or 'i' if `expression` starts with a circuit simulator's probe, as in "-V(in)" or "(Ix(u1:a))".
+char probe_kind(std::string_view expression) {
+  const std::string lower =
+      lowercase(expression.substr(std::min(expression.find_first_not_of("-( "), expression.size())));
+  return lower.starts_with("v(") ? 'v' : lower.starts_with("i(") || lower.starts_with("ix(") ? 'i' : '\0';
+}
+
+/// The names of nodes are no words of a header, and a minus has been applied already. A voltage over a
+/// current is an impedance.
+ColumnMeaning meaning_of_probes(std::string_view expression) {
+  ColumnMeaning meaning;
+  const std::size_t slash = expression.find('/');
+  const char above = probe_kind(expression);
+  const char below = slash == std::string_view::npos ? '\0' : probe_kind(expression.substr(slash + 1));
+  meaning.wholly_known = below != '\0' && below != above;
+  if (meaning.wholly_known) {
+    meaning.part = ColumnPart::level;
+    meaning.parameter = above == 'v' ? Parameter::Z : Parameter::Y;
+  }
+  return meaning;
+}
+
 }  // namespace
 
 ColumnMeaning meaning_of_header(std::string_view header) {
   ColumnMeaning meaning;
   if (header.size() > 256) return {.parameter = {}, .unit = {}, .unknown_unit = {}, .wholly_known = false};
   header = trimmed(header.substr(std::min(header.find_first_not_of("#!%/ \t"), header.size())));
+  if (probe_kind(header) != '\0') return meaning_of_probes(header);
   meaning.negated = header.starts_with('-');
   const std::vector<HeaderToken> tokens = header_tokens(spell_symbols(header));
   HeaderWord letter;
@@ -201,7 +226,11 @@ ColumnMeaning meaning_of_header(std::string_view header) {
     // A lone letter after other words, as in "Trace B" or "Temperature (F)", is a label.
     const bool label = lower.size() == 1 && known != header_vocabulary().end() &&
                        known->second.part != ColumnPart::none && at > 0 && !has_entry;
-    if (known == header_vocabulary().end() || label) {
+    // "Time(s)" holds no S-parameter.
+    const bool seconds =
+        lower == "s" && at + 1 == tokens.size() && !meaning.wholly_known && meaning.part == ColumnPart::none;
+    if (known == header_vocabulary().end() || label || seconds) {
+      meaning.memory = meaning.memory || lower == "mem" || lower == "memory";
       meaning.wholly_known = false;
       const bool is_like_unit =
           token.in_unit_place || lower.ends_with("ohm") || lower.ends_with("ohms") || token.text == "MS";
@@ -221,7 +250,8 @@ ColumnMeaning meaning_of_header(std::string_view header) {
       if (meaning.parameter && meaning.row == 0) at += take_entry(meaning, tokens, at + 1);
     }
   }
-  if (meaning.part == ColumnPart::none) meaning.part = letter.part;
+  meaning.part_is_implied = meaning.part == ColumnPart::none && letter.part != ColumnPart::none;
+  if (meaning.part_is_implied) meaning.part = letter.part;
   if (meaning.part == ColumnPart::none && names_parameter) meaning.part = ColumnPart::level;
   return meaning;
 }

@@ -11,8 +11,9 @@ namespace phstudy {
 
 /// What the header of a CSV column says: "Freq (MHz)", "re(S(2,1))", "|Z| [kOhm]", "-Z''", "S21 Phase (deg)".
 struct ColumnMeaning {
-  /// level: a parameter alone, as in "S21", which may be a magnitude or decibels.
-  enum class Part { none, frequency, real, imaginary, magnitude, decibel, phase, level };
+  /// level: a parameter alone, as in "S21", which may be a magnitude or decibels. whole: complex numbers,
+  /// which only the cells can tell.
+  enum class Part { none, frequency, real, imaginary, magnitude, decibel, phase, level, whole };
 
   Part part = Part::none;
   std::optional<Parameter> parameter;
@@ -26,6 +27,10 @@ struct ColumnMeaning {
   std::string unknown_unit;
   /// Whether every word was understood.
   bool wholly_known = true;
+  /// The part follows only from a name such as R or X, which an instrument may also use for something else.
+  bool part_is_implied = false;
+  /// An analyser's stored trace, beside the measured one.
+  bool memory = false;
 };
 
 ColumnMeaning meaning_of_header(std::string_view header);

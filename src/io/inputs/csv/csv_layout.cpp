@@ -77,27 +77,45 @@ Parameter choose_parameter(const CsvColumns& values, const InputOptions& options
                   spelling_of_option("parameter")));
 }
 
-/// Real and imaginary part are preferred where an instrument saves several forms.
+/// How plainly a header says what it holds: "Re(Z)" before "R", and both before "Z2 Real".
+int plainness(const ColumnMeaning& meaning) {
+  return (meaning.wholly_known ? 4 : 0) + (meaning.parameter ? 2 : 0) + (meaning.part_is_implied ? 0 : 1);
+}
+
+/// The column that names `part` most plainly, if any does. Rivals are an error, unless they hold the same
+/// cells.
+std::optional<CsvColumn> plainest_column(const CsvColumns& columns, Quantity part) {
+  CsvColumns best;
+  for (const CsvColumn& column : columns) {
+    if (column.meaning.part != part) continue;
+    if (!best.empty() && plainness(column.meaning) > plainness(best.front().meaning)) best.clear();
+    if (best.empty() ||
+        (plainness(column.meaning) == plainness(best.front().meaning) &&
+         (column.contents.digest == 0 || column.contents.digest != best.front().contents.digest)))
+      best.push_back(column);
+  }
+  if (best.size() > 1) {
+    refuse_columns(listed_headers(best) +
+                   (part == Quantity::frequency ? " all name a frequency" : " name the same quantity"));
+  }
+  return best.empty() ? std::nullopt : std::optional(best.front());
+}
+
+/// Whole numbers are preferred where an instrument saves several forms, and then real and imaginary part.
 CsvLayout::Entry pair_columns(const CsvColumns& columns, Parameter parameter, const InputOptions& options) {
-  const auto find = [&](Quantity part) -> const CsvColumn* {
-    CsvColumns found;
-    const CsvColumn* last = nullptr;
-    for (const CsvColumn& column : columns) {
-      if (column.meaning.part == part) found.push_back(*(last = &column));
-    }
-    if (found.size() > 1) refuse_columns(listed_headers(found) + " name the same quantity");
-    return last;
-  };
-  const auto *real = find(Quantity::real), *imaginary = find(Quantity::imaginary);
-  if (real != nullptr && imaginary != nullptr) return {ValueFormat::ri, *real, *imaginary};
-  if (const auto* phase = find(Quantity::phase)) {
-    if (const auto* magnitude = find(Quantity::magnitude)) return {ValueFormat::ma, *magnitude, *phase};
-    if (const auto* decibel = find(Quantity::decibel)) return {ValueFormat::db, *decibel, *phase};
-    if (const auto* level = find(Quantity::level)) {
-      if (level->meaning.unit) return {ValueFormat::ma, *level, *phase};
-      if (options.value_format.value_or(ValueFormat::ri) != ValueFormat::ri)
-        return {*options.value_format, *level, *phase};
-      if (parameter != Parameter::S) return {ValueFormat::ma, *level, *phase};
+  const auto find = [&](Quantity part) { return plainest_column(columns, part); };
+  if (const auto whole = find(Quantity::whole)) return {ValueFormat::ri, {*whole}};
+  const auto real = find(Quantity::real), imaginary = find(Quantity::imaginary);
+  if (real && imaginary) return {ValueFormat::ri, {*real, *imaginary}};
+  if (const auto phase = find(Quantity::phase)) {
+    if (const auto magnitude = find(Quantity::magnitude)) return {ValueFormat::ma, {*magnitude, *phase}};
+    if (const auto decibel = find(Quantity::decibel)) return {ValueFormat::db, {*decibel, *phase}};
+    if (const auto level = find(Quantity::level)) {
+      if (level->meaning.unit) return {ValueFormat::ma, {*level, *phase}};
+      if (const ValueFormat stated = options.value_format.value_or(ValueFormat::ri);
+          stated != ValueFormat::ri)
+        return {stated, {*level, *phase}};
+      if (parameter != Parameter::S) return {ValueFormat::ma, {*level, *phase}};
       throw std::invalid_argument(
           fmt::format("{} may be a magnitude (MA) or decibels (DB); state which with {}",
                       quote(level->header), spelling_of_option("value_format")));
@@ -107,7 +125,7 @@ CsvLayout::Entry pair_columns(const CsvColumns& columns, Parameter parameter, co
       columns[1].meaning.part == Quantity::level) {
     CsvColumns pair = columns;
     name_plain_pair(pair, options);
-    return {*options.value_format, pair[0], pair[1]};
+    return {*options.value_format, pair};
   }
   refuse_columns(fmt::format(
       "a real and an imaginary part, or a magnitude and a phase, are needed, but there is only {}",
@@ -141,44 +159,55 @@ void place_entries(CsvLayout& layout, const CsvColumns& values, const InputOptio
   for (Index column = 1; column <= layout.ports; ++column) {
     for (Index row = 1; row <= layout.ports; ++row) {
       const auto found = by_entry.find({row, column});
-      if (found == by_entry.end()) {
-        refuse_columns(fmt::format("{0}({1},{2}) is missing: a {3}-port needs all {4} entries",
-                                   name_of(layout.parameter), row, column, layout.ports,
-                                   layout.ports * layout.ports));
+      if (found != by_entry.end()) {
+        layout.entries.push_back(pair_columns(found->second, layout.parameter, options));
+        continue;
       }
-      layout.entries.push_back(pair_columns(found->second, layout.parameter, options));
+      const bool fillable = layout.ports == 2 || by_entry.contains({column, row});
+      if (!fillable || !(options.fill_symmetric || options.measured_as)) {
+        refuse_columns(fmt::format("{0}({1},{2}) is missing: a {3}-port needs all {4} entries{5}",
+                                   name_of(layout.parameter), row, column, layout.ports,
+                                   layout.ports * layout.ports,
+                                   fillable ? ", unless --fill symmetric or --measured-as applies" : ""));
+      }
+      layout.entries.emplace_back();
     }
   }
 }
 
-}  // namespace
-
-CsvLayout layout_of_headers(const std::vector<std::string>& headers, const InputOptions& options,
-                            std::vector<std::string>& warnings) {
-  CsvColumns frequencies, values, others;
-  for (std::size_t index = 0; index < headers.size(); ++index) {
-    if (headers[index] == "-") continue;
-    CsvColumn column{index, headers[index], meaning_of_header(headers[index])};
-    const Quantity part = column.meaning.part;
-    (part == Quantity::frequency ? frequencies
-     : part == Quantity::none    ? others
-                                 : values)
-        .push_back(std::move(column));
+/// Beside columns that name their parameter, "E Real" and "AC Amplitude" are other quantities.
+void drop_other_quantities(CsvColumns& values) {
+  std::size_t numbers_named = 0;
+  for (const CsvColumn& column : values) {
+    if (column.meaning.parameter) numbers_named += column.meaning.part == Quantity::whole ? 2 : 1;
   }
-  if (frequencies.empty()) refuse_columns("no column is named as the frequency");
-  if (frequencies.size() > 1) refuse_columns(listed_headers(frequencies) + " all name a frequency");
+  if (numbers_named < 2) return;
+  std::erase_if(values, [](const CsvColumn& column) {
+    return !column.meaning.parameter && !column.meaning.wholly_known;
+  });
+}
+
+CsvLayout layout_of_columns(const CsvColumns& columns, const InputOptions& options) {
+  CsvLayout layout;
+  const auto frequency = plainest_column(columns, Quantity::frequency);
+  if (!frequency) refuse_columns("no column is named as the frequency");
+  layout.frequency = *frequency;
+  CsvColumns values, others;
+  for (const CsvColumn& column : columns) {
+    if (column.meaning.part != Quantity::frequency)
+      (column.meaning.part == Quantity::none ? others : values).push_back(column);
+  }
   if (values.empty()) {
     // An empty column, as spreadsheets leave at the margin, is not one of the pair.
     std::erase_if(others, [&](const CsvColumn& column) {
-      return column.header.empty() && column.index < frequencies[0].index;
+      return column.header.empty() && column.index < layout.frequency.index;
     });
     name_plain_pair(others, options);
     values.swap(others);
   }
   inherit_from_neighbours(values);
+  drop_other_quantities(values);
 
-  CsvLayout layout;
-  layout.frequency = frequencies.front();
   layout.parameter = choose_parameter(values, options);
   std::erase_if(values, [&](const CsvColumn& column) {
     return column.meaning.parameter.value_or(layout.parameter) != layout.parameter;
@@ -186,11 +215,75 @@ CsvLayout layout_of_headers(const std::vector<std::string>& headers, const Input
   require_known_unit(layout.frequency);
   place_entries(layout, values, options);
   for (const CsvLayout::Entry& entry : layout.entries) {
-    require_known_unit(entry.first);
-    require_known_unit(entry.second);
+    for (const CsvColumn& column : entry.columns) require_known_unit(column);
   }
-  std::erase_if(others, [](const CsvColumn& column) { return column.header.empty(); });
-  if (!others.empty()) warnings.push_back("columns left out: " + listed_headers(others));
+  return layout;
+}
+
+/// Memory traces and empty columns are used only if the table is nothing without them, so that a hole in the
+/// data is reported as such.
+CsvLayout layout_without_idle_columns(const CsvColumns& columns, const InputOptions& options) {
+  CsvColumns active = columns;
+  std::erase_if(active,
+                [](const CsvColumn& column) { return column.contents.empty || column.meaning.memory; });
+  try {
+    return layout_of_columns(active, options);
+  } catch (const std::invalid_argument& error) {
+    if (active.size() == columns.size()) throw;
+    try {
+      return layout_of_columns(columns, options);
+    } catch (const std::invalid_argument&) {
+      throw std::invalid_argument(error.what());
+    }
+  }
+}
+
+/// Leaves unmentioned the columns that are empty, and those that are another form of what was taken.
+std::string headers_left_out(CsvColumns columns, const CsvLayout& layout) {
+  std::set<std::size_t> used{layout.frequency.index};
+  std::set<Quantity> parts{Quantity::none, Quantity::frequency};
+  for (const CsvLayout::Entry& entry : layout.entries) {
+    for (const CsvColumn& column : entry.columns) {
+      used.insert(column.index);
+      parts.insert(column.meaning.part);
+    }
+  }
+  std::erase_if(columns, [&](const CsvColumn& column) {
+    return used.contains(column.index) || column.header.empty() || column.contents.empty ||
+           (!column.meaning.memory &&
+            (!parts.contains(column.meaning.part) ||
+             column.meaning.parameter.value_or(layout.parameter) != layout.parameter));
+  });
+  return listed_headers(columns);
+}
+
+}  // namespace
+
+std::size_t frequency_column(const std::vector<std::string>& headers) {
+  std::size_t best = headers.size();
+  int most_plain = -1;
+  for (std::size_t index = 0; index < headers.size(); ++index) {
+    const ColumnMeaning meaning = meaning_of_header(headers[index]);
+    if (meaning.part != Quantity::frequency || plainness(meaning) <= most_plain) continue;
+    best = index;
+    most_plain = plainness(meaning);
+  }
+  return best;
+}
+
+CsvLayout layout_of_headers(const std::vector<std::string>& headers,
+                            const std::vector<ColumnContents>& contents, const InputOptions& options) {
+  CsvColumns columns;
+  for (std::size_t index = 0; index < headers.size(); ++index) {
+    if (headers[index] == "-") continue;
+    CsvColumn column{index, headers[index], meaning_of_header(headers[index]), contents[index]};
+    Quantity& part = column.meaning.part;
+    if (column.contents.complex && (part == Quantity::none || part == Quantity::level))
+      part = Quantity::whole;
+    columns.push_back(std::move(column));
+  }
+  CsvLayout layout = layout_without_idle_columns(columns, options);
+  layout.left_out = headers_left_out(std::move(columns), layout);
   return layout;
 }
 

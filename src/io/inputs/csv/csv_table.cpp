@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 
 #include "io/files/limits.hpp"
 #include "io/files/text.hpp"
@@ -74,6 +75,11 @@ std::string CsvReader::take_cell() {
     if (auto cell = take_quoted_cell()) return std::move(*cell);
   }
   std::size_t end = 0;
+  // A complex number in brackets may hold the separator: "(-3dB,45°)", "(1 + 2j)".
+  if (rest_.starts_with('(') && rest_.substr(1, 1).find_first_of("+-.0123456789") == 0) {
+    const std::size_t close = rest_.substr(0, 128).find_first_of("()\t;\r\n", 1);
+    if (close != std::string_view::npos && rest_[close] == ')') end = close;
+  }
   while (end < rest_.size() && !ends_line(rest_[end]) && !separates(rest_[end])) ++end;
   std::string cell(trimmed(rest_.substr(0, end)));
   rest_.remove_prefix(end);
@@ -130,6 +136,13 @@ std::optional<double> parse_cell(std::string_view cell, char decimal) {
 }
 
 bool is_number_cell(std::string_view cell) { return parse_cell(cell, '.') || parse_cell(cell, ','); }
+
+bool stands_for_no_value(std::string_view cell) {
+  constexpr auto words = std::to_array<std::string_view>(
+      {"n/a", "#n/a", "n.a.", "na", "nan", "null", "none", "?", "\u2013", "\u2014"});
+  return cell.find_first_not_of('-') == std::string_view::npos ||
+         std::find(words.begin(), words.end(), lowercase(cell)) != words.end();
+}
 
 void DecimalMark::observe(std::string_view cell, std::size_t line) {
   const bool has_point = cell.find('.') != std::string_view::npos,

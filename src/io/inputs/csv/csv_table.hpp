@@ -51,6 +51,8 @@ CsvReader open_csv(std::string_view text, std::string_view candidates, std::size
 std::optional<double> parse_cell(std::string_view cell, char decimal);
 /// With either mark.
 bool is_number_cell(std::string_view cell);
+/// Empty, or a word such as "n/a", "NaN", "none" or "-".
+bool stands_for_no_value(std::string_view cell);
 
 /// Tells the decimal mark of a table from its numbers: "1,234" could be either, but "0,5" could not.
 class DecimalMark {

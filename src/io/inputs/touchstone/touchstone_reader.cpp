@@ -5,10 +5,12 @@
 #include <utility>
 
 #include "io/files/text.hpp"
+#include "io/files/text_pieces.hpp"
 #include "io/inputs/samples.hpp"
 #include "io/inputs/touchstone/touchstone.hpp"
 #include "io/inputs/touchstone/touchstone_header.hpp"
 #include "io/inputs/touchstone/touchstone_ports.hpp"
+#include "io/inputs/touchstone/touchstone_values.hpp"
 
 namespace phstudy {
 namespace touchstone {
@@ -23,20 +25,10 @@ class Parser {
   Parser(std::optional<Index> ports_in_name, const InputOptions& options, std::vector<std::string>& warnings)
       : ports_in_name_(ports_in_name), options_(options), warnings_(warnings) {}
 
-  void take_line(std::string_view line, std::size_t number) {
-    line_ = number;
-    const std::size_t mark = line.find('!');
-    if (const std::string_view content = trimmed(line.substr(0, mark)); !content.empty()) {
-      impedances_.interrupt();
-      try {
-        take_content(content);
-      } catch (const std::invalid_argument& error) {
-        fail_at_line(number, error.what());
-      }
-    }
-    if (mark != std::string_view::npos && (section_ == Section::header || section_ == Section::network)) {
-      impedances_.take_comment(line.substr(mark + 1), number, record_line_ > 0);
-    }
+  /// `text` ends with a line.
+  void take_text(std::string_view text) {
+    LineReader lines(text);
+    while (const auto line = lines.next()) take_line(*line);
   }
 
   FrequencyResponse finish() {
@@ -47,6 +39,7 @@ class Parser {
                                "truncated, or does not have {} ports",
                                record_.size(), record_size_, ports_));
     }
+    if (line_ == 0) refuse("the file is empty");
     if (hertz_.empty()) refuse("there are no samples");
     if (keywords_.frequencies && *keywords_.frequencies != std::ssize(hertz_)) {
       refuse(fmt::format("[Number of Frequencies] is {}, but the file holds {}{}", *keywords_.frequencies,
@@ -68,7 +61,6 @@ class Parser {
     } else if (parameter == 's') {
       impedances_.apply(response, warnings_);
     }
-    tidy_samples(response, warnings_);
     return response;
   }
 
@@ -76,6 +68,22 @@ class Parser {
   enum class Section { header, information, network, noise, ended };
 
   [[noreturn]] static void refuse(const std::string& cause) { throw std::invalid_argument(cause); }
+
+  void take_line(std::string_view line) {
+    ++line_;
+    const std::size_t mark = line.find('!');
+    if (const std::string_view content = trimmed(line.substr(0, mark)); !content.empty()) {
+      impedances_.interrupt();
+      try {
+        take_content(content);
+      } catch (const std::invalid_argument& error) {
+        fail_at_line(line_, error.what());
+      }
+    }
+    if (mark != std::string_view::npos && (section_ == Section::header || section_ == Section::network)) {
+      impedances_.take_comment(line.substr(mark + 1), line_, record_line_ > 0);
+    }
+  }
 
   void take_content(std::string_view content) {
     if (section_ == Section::information) {
@@ -205,38 +213,42 @@ class Parser {
     const double hertz = record_[0] * option_line_->hertz_per_unit;
     if (!std::isfinite(hertz)) refuse("the frequency is NaN or infinite");
     if (hertz < 0.0) refuse(fmt::format("the frequency is negative ({:g} Hz)", hertz));
-    hertz_.push_back(hertz);
-    for (std::size_t k = 1; k < record_.size(); k += 2) {
-      const Complex value = complex_value(option_line_->format, record_[k], record_[k + 1]);
-      if (!std::isfinite(value.real()) || !std::isfinite(value.imag())) {
+    for (std::size_t k = 1; k < record_.size(); ++k) {
+      const bool zero_in_decibels =
+          k % 2 == 1 && option_line_->format == ValueFormat::db && record_[k] == -infinity;
+      if (!std::isfinite(record_[k]) && !zero_in_decibels)
         refuse(fmt::format("the sample at {:g} Hz holds NaN or infinity", hertz));
-      }
-      values_.push_back(value);
     }
+    place_record(std::ssize(hertz_));
+    hertz_.push_back(hertz);
     record_.clear();
   }
 
-  [[nodiscard]] FrequencyResponse assemble() const {
-    FrequencyResponse response;
-    response.parameter = parameter_named({&option_line_->parameter, 1}).value_or(Parameter::S);
-    response.z0 = z0_;
-    response.hertz = Eigen::Map<const Vector>(hertz_.data(), std::ssize(hertz_));
-    response.values.resize(ports_ * ports_, response.samples());
+  void place_record(Index k) {
+    // Reallocating moves pages, and does not copy them.
+    if (k == pairs_.cols()) pairs_.conservativeResize(ports_ * ports_, k + k / 8 + 1);
+    Eigen::Map<ComplexMatrix> sample(pairs_.col(k).data(), ports_, ports_);
     const bool full = keywords_.matrix == MatrixFormat::full;
     const bool by_column = ports_ == 2 && keywords_.two_port_by_column.value_or(true);
-    auto value = values_.begin();
-    for (Index k = 0; k < response.samples(); ++k) {
-      auto sample = response.sample(k);
-      for (Index row = 0; row < ports_; ++row) {
-        const Index first = keywords_.matrix == MatrixFormat::upper ? row : 0;
-        const Index last = keywords_.matrix == MatrixFormat::lower ? row : ports_ - 1;
-        for (Index column = first; column <= last; ++column, ++value) {
-          if (!full || !by_column) sample(row, column) = *value;
-          if (!full || by_column) sample(column, row) = *value;
-        }
+    auto number = record_.begin() + 1;
+    for (Index row = 0; row < ports_; ++row) {
+      const Index first = keywords_.matrix == MatrixFormat::upper ? row : 0;
+      const Index last = keywords_.matrix == MatrixFormat::lower ? row : ports_ - 1;
+      for (Index column = first; column <= last; ++column, number += 2) {
+        if (!full || !by_column) sample(row, column) = {number[0], number[1]};
+        if (!full || by_column) sample(column, row) = {number[0], number[1]};
       }
     }
-    return response;
+  }
+
+  FrequencyResponse assemble() {
+    pairs_.conservativeResize(Eigen::NoChange, std::ssize(hertz_));
+    convert_pairs(pairs_, option_line_->format, options_, warnings_);
+    return {parameter_named({&option_line_->parameter, 1}).value_or(Parameter::S),
+            Eigen::Map<const Vector>(hertz_.data(), std::ssize(hertz_)),
+            std::move(pairs_),
+            z0_,
+            {}};
   }
 
   std::optional<Index> ports_in_name_;
@@ -253,7 +265,8 @@ class Parser {
 
   std::size_t line_ = 0, record_line_ = 0, record_lines_ = 0, record_size_ = 0;
   std::vector<double> numbers_, record_, hertz_;
-  std::vector<Complex> values_;
+  /// The two numbers of each value, laid out like FrequencyResponse::values, with room for more samples.
+  ComplexMatrix pairs_;
 };
 
 }  // namespace
@@ -285,8 +298,14 @@ bool starts_like_touchstone(std::string_view text) {
 FrequencyResponse read_touchstone(std::string_view text, std::optional<Index> ports_in_name,
                                   const InputOptions& options, std::vector<std::string>& warnings) {
   touchstone::Parser parser(ports_in_name, options, warnings);
-  LineReader lines(text);
-  while (const auto line = lines.next()) parser.take_line(*line, lines.number());
+  parser.take_text(text);
+  return parser.finish();
+}
+
+FrequencyResponse read_touchstone_file(const std::filesystem::path& file, const InputOptions& options,
+                                       std::vector<std::string>& warnings) {
+  touchstone::Parser parser(ports_in_extension(file.extension().string()), options, warnings);
+  read_text_pieces(file, [&](std::string_view text) { parser.take_text(text); });
   return parser.finish();
 }
 
