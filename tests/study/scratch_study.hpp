@@ -28,6 +28,7 @@ class ScratchStudy : public testing::Test {
     options.progress = ProgressStyle::none;
     options.fit = [this](const FrequencyResponse& data, const FitSettings& settings, const Band&,
                          const FitContext& context) {
+      EXPECT_EQ(data.values.size() > 0, context.ranks.is_root());
       if (context.ranks.is_root()) fitted.push_back(data.values(0, 0).real());
       const double ohm = context.ranks.sum(context.ranks.is_root() ? fitted.back() : 0.0);
       if (during_fit) during_fit(ohm, context);

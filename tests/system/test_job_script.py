@@ -14,6 +14,8 @@ SKIP_OPTIONS = 'echo "$*" >srun.log; while [[ $1 == -* ]]; do shift; done'
 def start_shard(phstudy, root, tmp_path):
     """Starts shard.sbatch in `tmp_path`, with the given lines of bash for srun."""
 
+    jobs = []
+
     def start(srun, **variables):
         commands = {"srun": f"{SKIP_OPTIONS}\n{srun}", "squeue": "echo RUNNING", "scontrol": 'touch "$1"'}
         for name, lines in commands.items():
@@ -29,11 +31,13 @@ def start_shard(phstudy, root, tmp_path):
             "PHSTUDY_SLURM": str(root / "slurm"),
             **variables,
         }
-        return subprocess.Popen(
-            ["bash", root / "slurm/shard.sbatch", "study.yaml"], cwd=tmp_path, env=environment
-        )
+        command = ["bash", root / "slurm/shard.sbatch", "study.yaml"]
+        jobs.append(subprocess.Popen(command, cwd=tmp_path, env=environment, start_new_session=True))
+        return jobs[-1]
 
-    return start
+    yield start
+    for job in jobs:
+        phstudy.stop(job)
 
 
 def test_a_killed_rank_is_not_taken_for_a_failed_case(start_shard, tmp_path):

@@ -131,6 +131,19 @@ def test_every_thread_level_gives_the_same_models(swept, phstudy, tmp_path, leve
     assert models(tmp_path / "r.h5") == models(swept[0] / "out.h5")
 
 
+def test_a_case_at_its_time_limit_keeps_a_model_until_it_has_more_time(phstudy, tmp_path):
+    study = write_study(tmp_path, 0, "fit: {target_error: 2.0e-3}")
+    with h5py.File(tmp_path / "devices.h5", "w") as file:
+        add_device(file, "d000", samples=1000, resonances=15, ports=3, noise=1e-4)
+    phstudy("run", study, "--case-time-limit", "1ms")
+    row = summary(phstudy, tmp_path / "out.h5")["d000@full"]
+    assert row["status"] == "inaccurate" and "time-limit" in row["diagnosis"]
+    assert float(row["time_limit"]) == pytest.approx(1e-3)
+    phstudy("run", study)
+    row = summary(phstudy, tmp_path / "out.h5")["d000@full"]
+    assert (row["status"], row["time_limit"]) == ("ok", "")
+
+
 def test_under_mpirun_a_shared_command_runs_once_and_different_ones_each(swept, phstudy, tmp_path):
     results = swept[0] / "out.h5"
     assert phstudy("summary", results, ranks=2).stdout.count("24 cases: ") == 1

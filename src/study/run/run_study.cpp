@@ -153,12 +153,12 @@ void StudyRun::plan() {
   agree_on_stop("");
   if (!outcome_.stopped.empty()) return;
   resources_ = rank_resources(world_);
-  const double memory = study_.memory_per_rank.value_or(-world_.max(-resources_.memory_bytes));
+  resources_.memory_bytes = study_.memory_per_rank.value_or(-world_.max(-resources_.memory_bytes));
   on_root(world_, [&] {
     tell_warnings(scan.warnings);
     plan_.emplace(study_, std::move(scan), shard_);
     if (study_.file.empty() && !options_.force && !options_.shard) check_shared_devices(*plan_);
-    choose_pending({world_.size(), memory, study_.ranks_per_case});
+    choose_pending({world_.size(), resources_.memory_bytes, study_.ranks_per_case});
   });
 #ifdef __GLIBC__
   // What the scan freed would otherwise stay resident.
@@ -229,7 +229,8 @@ std::string StudyRun::compute_round(Journal& journal, std::optional<Progress>& p
   source.show = [&](const CaseProgress* oldest) { progress.value().update(finished_, oldest); };
   Dispatcher dispatcher(world_, source, groups, group.size());
   Worker worker(study_,
-                {options_.fit, *cache_, resources_.cores, options_.grid_patience_seconds, world_.size()},
+                {options_.fit, *cache_, resources_.cores, resources_.memory_bytes,
+                 options_.grid_patience_seconds, world_.size()},
                 dispatcher, journal, *marker_, account_);
   if (group.size() > 1) worker.work(group);
   dispatcher.leave_grid();

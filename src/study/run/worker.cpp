@@ -93,17 +93,17 @@ FitResult Worker::timed_fit(const Communicator& group, const Task& task, CaseRep
   const int threads = task.threaded ? settings_.cores : 1;
   if (threads != blas_threads_) set_blas_threads(blas_threads_ = threads);
   const StudyBand& band = study_.bands[task.band];
-  const Stopwatch watch;
   FitContext context;
   context.ranks = group;
   context.should_stop = [&] {
     reporter.send_if_due();
-    return dispatcher_.stop_requested() || watch.seconds() > context.time_limit;
+    return dispatcher_.stop_requested();
   };
   context.on_progress = [&](const FitProgress& progress) { reporter.note(progress); };
+  context.memory_bytes = settings_.memory_bytes;
   context.time_limit = study_.case_time_limit.value_or(infinity);
 
-  FrequencyResponse data = samples_to_consume();
+  FrequencyResponse data = group.is_root() ? samples_to_consume() : FrequencyResponse();
   const Charge charge(account_.spent.fit_seconds);
   // With one BLAS thread, what the process's other threads do meanwhile is overhead.
   const clockid_t clock = threads > 1 ? CLOCK_PROCESS_CPUTIME_ID : CLOCK_THREAD_CPUTIME_ID;
@@ -129,7 +129,9 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   summary.ranks = group.size();
   if (!summary.message.empty()) return failure_record(summary, summary.message, plain);
   try {
-    together(side, [&] { load_device(task); });
+    together(side, [&] {
+      if (side.is_root()) load_device(task);
+    });
   } catch (const std::runtime_error& error) {
     return failure_record(summary, error.what(), passing_failure_fingerprint(plain));
   }
@@ -164,11 +166,7 @@ std::optional<CaseRecord> Worker::compute(const Communicator& group, const Commu
   }
   accident = first_text(side, accident);
   if (!accident.empty()) return failure_record(summary, accident, passing_failure_fingerprint(plain));
-  if (side.any(interrupted)) {
-    if (side.any(dispatcher_.stop_requested()) || !study_.case_time_limit) return std::nullopt;
-    result.message = fmt::format("stopped at the time limit of {}", duration_text(*study_.case_time_limit));
-    result.diagnosis = "time-limit";
-  }
+  if (side.any(interrupted)) return std::nullopt;
   if (study_.case_time_limit && result.diagnosis.find("time-limit") != std::string::npos) {
     summary.fingerprint = cut_short_fingerprint(plain);
     summary.time_limit = *study_.case_time_limit;

@@ -22,6 +22,8 @@ struct WorkerSettings {
   const SampleCache& cache;
   /// The BLAS threads of a large case.
   int cores = 1;
+  /// What this rank may use, which bounds an automatic order.
+  double memory_bytes = 0.0;
   /// How long a rank whose fit failed waits for the rest of its grid before it aborts the run.
   double grid_patience_seconds = 0.0;
   int world_size = 1;
