@@ -42,7 +42,8 @@ struct ParametricResult {
   Status status = Status::failed;
   /// The cause unless the status is ok; then empty, or a remark.
   std::string message;
-  /// The same as a keyword: too-sparse, not-smooth, devices, order-limit, time-limit.
+  /// The same as a keyword. If inaccurate: too-sparse, not-smooth, noisy, order-limit or time-limit. If
+  /// failed because the devices or the arguments are unusable: devices.
   std::string diagnosis;
   /// Absent if failed.
   std::optional<ParametricModel> model;

@@ -9,6 +9,7 @@
 
 #include "parallel/stop_signals.hpp"
 #include "study/analysis/answers.hpp"
+#include "study/family/parametric_models.hpp"
 #include "study/resume/kept_models.hpp"
 
 namespace phstudy {
@@ -123,7 +124,8 @@ void Merge::catch_up(const std::function<bool()>& should_stop) {
   }
 }
 
-std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kept) {
+std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kept,
+                                    std::span<const ParametricRecord> parametric) {
   cases_by_fingerprint_ = decltype(cases_by_fingerprint_)();
   const auto stamp = stamp_of(place_.target());
   FinishedWork finished(plan_.study().output);
@@ -141,6 +143,10 @@ std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kep
   digest.statistics = draft().statistics.tables();
   writer.write_tables(digest.statistics);
   write_answers(writer.root(), draw_answers(draft().notes));
+  write_parametric_records(writer.root(), parametric);
+  for (const ParametricRecord& record : parametric) {
+    if (record.result.model) digest.parametric.push_back(describe(record));
+  }
   const FinishedWork::Turnover turnover = finished.turnover(plan_);
   digest.models_leaving = turnover.leaving;
   if (!discard_kept) digest.models_damaged = keep_models(turnover, finished.store(), place_, info_);
@@ -149,6 +155,7 @@ std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kep
   if (stamp_of(place_.target()) != stamp)
     throw std::runtime_error(fmt::format("another run has replaced {} meanwhile", place_.target().string()));
   PosixFile(temporary_, O_WRONLY).publish_as(place_.target());
+  remove_saved_parametric_models(place_.folder());
   place_.clear(finished.store().parts());
   remove_kept_files(discard_kept ? list_files(kept_folder(place_.target()), kept_extension)
                                  : turnover.needless_files);

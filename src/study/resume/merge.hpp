@@ -6,6 +6,7 @@
 #include <set>
 #include <vector>
 
+#include "io/results/parametric_record.hpp"
 #include "io/results/results_file.hpp"
 #include "study/analysis/case_notes.hpp"
 #include "study/analysis/statistics.hpp"
@@ -20,6 +21,8 @@ struct Digest {
   std::vector<CaseSummary> cases;
   std::vector<StatisticsTable> statistics;
   RunTiming timing;
+  /// A line on each model over parameters that did not fail.
+  std::vector<std::string> parametric;
   /// Models of earlier runs that the new file does not hold, and those of them that were too damaged to keep.
   std::size_t models_leaving = 0, models_damaged = 0;
 };
@@ -40,7 +43,8 @@ class Merge {
   /// Adds the rest, puts the file in place, and only then removes the parts. The models that leave
   /// the results are kept first, unless `discard_kept`, which also drops those kept earlier. Returns nothing
   /// if a stop signal comes first.
-  std::optional<Digest> finish(const TimeAccount& account, bool discard_kept);
+  std::optional<Digest> finish(const TimeAccount& account, bool discard_kept,
+                               std::span<const ParametricRecord> parametric);
 
  private:
   /// The file so far.

@@ -15,6 +15,7 @@
 #include "parallel/stop_signals.hpp"
 #include "study/config/family_file.hpp"
 #include "study/config/study_file.hpp"
+#include "study/family/parametric_models.hpp"
 #include "study/run/pending_cases.hpp"
 
 namespace phstudy {
@@ -68,6 +69,7 @@ class StudyRun {
     }
     if (outcome_.stopped.empty()) compute();
     remove_scratch_files();
+    if (outcome_.stopped.empty() && !options_.shard) fit_over_parameters();
     if (outcome_.stopped.empty() && !options_.shard) merge();
     outcome_.failures = static_cast<std::size_t>(world_.max(static_cast<double>(outcome_.failures)));
     return std::move(outcome_);
@@ -79,6 +81,7 @@ class StudyRun {
   void compute();
   /// Returns why finished work could not be saved, if it could not.
   std::string compute_round(Journal& journal, std::optional<Progress>& progress);
+  void fit_over_parameters();
   void merge();
 
   void agree_on_stop(const std::string& trouble) {
@@ -117,6 +120,7 @@ class StudyRun {
   /// The rounds still to run, and the work of those before them.
   std::deque<PendingCases> rounds_;
   Tally finished_;
+  std::vector<ParametricRecord> parametric_;
   std::optional<Merge> merge_;
 
   std::optional<WorkMarker> marker_;
@@ -170,6 +174,7 @@ void StudyRun::choose_pending(const Capacity& capacity) {
   if (runs_before_restart(place_->folder())) {
     note("going on with the restart that an earlier run began");
   } else if (options_.restart) {
+    remove_saved_parametric_models(place_->folder());
     begin_restart(place_->folder(), run_name_);
   }
   const FinishedWork finished(study_.output);
@@ -269,12 +274,26 @@ void StudyRun::compute() {
   account_.sum_over(world_);
 }
 
+void StudyRun::fit_over_parameters() {
+  const bool restarting = world_.is_root() && runs_before_restart(place_->folder());
+  ParametricOutcome fitted = fit_parametric_models(
+      world_, study_, plan_ ? &*plan_ : nullptr,
+      {restarting, options_.retry_failed, [this](std::string_view message) { note(message); }});
+  parametric_ = std::move(fitted.records);
+  outcome_.stopped = fitted.stopped;
+}
+
 void StudyRun::merge() {
   try {
     on_root(world_, [&] {
-      outcome_.digest = merge_->finish(account_, options_.discard_kept);
+      outcome_.digest = merge_->finish(account_, options_.discard_kept, parametric_);
       if (!outcome_.digest) throw std::runtime_error("stopped by a signal while writing the results file");
       outcome_.failures = outcome_.digest->statistics.front().rows.front().failures;
+      for (const ParametricRecord& record : parametric_) {
+        if (record.result.model) continue;
+        tell("error: " + describe(record));
+        ++outcome_.failures;
+      }
       tell_of_leaving_models(*outcome_.digest, study_.output, options_.discard_kept);
     });
   } catch (const std::runtime_error& error) {
