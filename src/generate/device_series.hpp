@@ -1,3 +1,4 @@
+// A series of generated devices: one family over a grid and random draws of its parameters.
 #pragma once
 
 #include <cstdint>

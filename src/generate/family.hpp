@@ -1,3 +1,4 @@
+// What a family of test circuits is, and the list of them.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// The frequencies at which a generated device is sampled.
 #pragma once
 
 #include <cmath>

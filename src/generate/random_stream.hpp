@@ -1,3 +1,4 @@
+// Seeded random numbers for generated devices, the same with every standard library.
 #pragma once
 
 #include <cmath>
