@@ -28,7 +28,7 @@ MOMENTS = ["start", "cases", "cases", "cases", "merge"]
 
 
 def contents(results: Path) -> dict[str, object]:
-    """Everything that a results file says of its cases, but for their times."""
+    """Everything that a results file says of its cases, but for the time and work that they took."""
     found: dict[str, object] = {}
 
     def note(name: str, value: object) -> None:
@@ -36,7 +36,9 @@ def contents(results: Path) -> dict[str, object]:
         found[name] = array.tolist() if array.dtype.kind in "OUS" else array.tobytes()
 
     def visit(name: str, item: h5py.HLObject) -> None:
-        if not name.startswith(("cases", "summary")) or name.startswith("summary/seconds"):
+        if not name.startswith(("cases", "summary")) or name.startswith(
+            ("summary/seconds", "summary/gigaflop")
+        ):
             return
         for key, value in item.attrs.items():
             note(f"{name}:{key}", value)
@@ -68,7 +70,8 @@ class Soak:
         self.run_whole("generate", "families.yaml", "-o", "devices.h5")
         start = time.monotonic()
         self.run_whole("run", "study.yaml", "-o", "undisturbed.h5")
-        self.seconds = time.monotonic() - start
+        # Kills fall within this time of their moment. It follows the machine's load, so that some runs finish.
+        self.window = (time.monotonic() - start) / 3
         self.expected = contents(folder / "undisturbed.h5")
         self.checked = 0
 
@@ -79,13 +82,13 @@ class Soak:
 
     def await_moment(self, run: subprocess.Popen[str], ranks: int, moment: str, delay: float) -> None:
         if moment == "start":
-            time.sleep(delay * (0.3 if ranks > 1 else self.seconds / 3))
+            time.sleep(delay * (0.3 if ranks > 1 else self.window))
             return
         drafts = set(self.parts.glob("*-results.tmp"))
         any("to compute" in line for line in run.stderr or [])
         while moment == "merge" and run.poll() is None and set(self.parts.glob("*-results.tmp")) <= drafts:
             time.sleep(1e-3)
-        time.sleep(delay * self.seconds / 3)
+        time.sleep(delay * self.window)
 
     def kill_once(self, ranks: int) -> bool:
         """Starts a run and kills one of its ranks, or all. False if the run ended first."""
@@ -126,6 +129,7 @@ class Soak:
         )
         if run.returncode != 0 and not killed:
             sys.exit(f"a run on {ranks} ranks exited with {run.returncode}; see {self.folder}\n{errors}")
+        self.window *= 1.1 if killed else 0.6
         return killed
 
     def check(self) -> None:
@@ -143,6 +147,9 @@ class Soak:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--kills", type=int, default=1000)
+    parser.add_argument(
+        "--minutes", type=float, default=float("inf"), help="stop after this long, with fewer kills"
+    )
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[1] / "build/bin/phstudy")
     arguments = parser.parse_args()
@@ -153,7 +160,8 @@ def main() -> None:
 
     soak = Soak(arguments.program.resolve(), Path(tempfile.mkdtemp(prefix="soak-")), arguments.seed)
     kills: Counter[int] = Counter()
-    while kills.total() < arguments.kills:
+    deadline = time.monotonic() + 60 * arguments.minutes
+    while kills.total() < arguments.kills and time.monotonic() < deadline:
         ranks = soak.dice.randint(1, 4)
         if soak.kill_once(ranks):
             kills[ranks] += 1
