@@ -11,6 +11,23 @@ install(DIRECTORY configs slurm DESTINATION ${CMAKE_INSTALL_DATADIR}/phstudy USE
 install(FILES README.md TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
+# The program describes itself, so these are made from the very parser that is installed.
+function(phstudy_install_printed arguments file)
+  set(printed ${PROJECT_BINARY_DIR}/share/${file})
+  get_filename_component(folder ${file} DIRECTORY)
+  file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/${folder})
+  install(CODE "execute_process(COMMAND \"$<TARGET_FILE:phstudy>\" ${arguments} OUTPUT_FILE \"${printed}\"
+                                COMMAND_ERROR_IS_FATAL ANY)")
+  install(FILES ${printed} DESTINATION ${CMAKE_INSTALL_DATADIR}/${folder})
+endfunction()
+phstudy_install_printed("help --man" man/man1/phstudy.1)
+phstudy_install_printed("completion bash" bash-completion/completions/phstudy)
+# Debian's zsh looks in site-functions under /usr/local, and in vendor-completions under /usr.
+phstudy_install_printed("completion zsh" zsh/site-functions/_phstudy)
+phstudy_install_printed("completion zsh" zsh/vendor-completions/_phstudy)
+# Where `phstudy init` finds the schema before the program is installed.
+configure_file(configs/study.schema.json share/phstudy/configs/study.schema.json COPYONLY)
+
 install(TARGETS phstudy_library EXPORT phstudy INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 configure_file(cmake/install_headers.cmake.in install_headers.cmake @ONLY)
 install(SCRIPT ${PROJECT_BINARY_DIR}/install_headers.cmake)

@@ -3,6 +3,7 @@
 
 #include <CLI/CLI.hpp>
 #include <functional>
+#include <vector>
 
 namespace phstudy {
 
@@ -24,7 +25,11 @@ struct Command {
   bool parallel = false;
 };
 
-// Each adds its subcommand to `app`, and is listed in main.cpp.
+/// Makes `app` the program's parser. It must outlive the commands.
+std::vector<Command> add_commands(CLI::App& app);
+
+// Each adds its subcommand to `app`, and is listed in add_commands.
+Command add_init_command(CLI::App& app);
 Command add_run_command(CLI::App& app);
 Command add_fit_command(CLI::App& app);
 Command add_check_command(CLI::App& app);
@@ -33,5 +38,9 @@ Command add_import_command(CLI::App& app);
 Command add_generate_command(CLI::App& app);
 Command add_report_command(CLI::App& app);
 Command add_export_command(CLI::App& app);
+Command add_sample_command(CLI::App& app);
+Command add_completion_command(CLI::App& app);
+/// Offers the commands that were added before it.
+Command add_help_command(CLI::App& app);
 
 }  // namespace phstudy

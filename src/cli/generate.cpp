@@ -1,3 +1,4 @@
+// `phstudy generate`: devices from families of circuits.
 #include <fmt/format.h>
 
 #include <memory>
@@ -48,7 +49,10 @@ Command add_generate_command(CLI::App& app) {
       parameters: {nodes: [4, 8], inductance: {normal: [2.5e-9, 1.0e-10]}}
       draws: 10
       sweep: {from: 10 MHz, to: 8 GHz, samples: 400, spacing: linear}
-      noise: 1.0e-3)");
+      noise: 1.0e-3
+Examples:
+  phstudy generate --list
+  phstudy generate ladders.yaml --output ladders.h5)");
 
   return {command, [=] {
             if (arguments->list) {

@@ -16,19 +16,6 @@
 namespace phstudy {
 namespace {
 
-std::vector<Command> add_commands([[maybe_unused]] CLI::App& app) {
-  std::vector<Command> commands;
-  commands.push_back(add_run_command(app));
-  commands.push_back(add_fit_command(app));
-  commands.push_back(add_check_command(app));
-  commands.push_back(add_summary_command(app));
-  commands.push_back(add_import_command(app));
-  commands.push_back(add_generate_command(app));
-  commands.push_back(add_report_command(app));
-  commands.push_back(add_export_command(app));
-  return commands;
-}
-
 /// For batch scripts, which cannot trust a launcher's exit status. They take a missing word for a run that
 /// died.
 void write_status_file(const std::string& word) {
@@ -67,12 +54,7 @@ bool this_rank_speaks(const std::vector<Command>& commands, const char* program)
 }
 
 ExitCode run_program(int argc, char** argv) {
-  CLI::App app("Passive port-Hamiltonian models from frequency-response data.", "phstudy");
-  app.set_version_flag("--version", "phstudy " PHSTUDY_VERSION);
-  app.require_subcommand(0, 1);
-  app.footer(
-      "Exit status: 0 every case has a model; 1 some case has none; 2 nothing ran;\n"
-      "75 stopped early, and the same command resumes.");
+  CLI::App app;
   const std::vector<Command> commands = add_commands(app);
   try {
     app.parse(argc, argv);

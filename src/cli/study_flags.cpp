@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "cli/tables.hpp"
+#include "io/exports/export_model.hpp"
 #include "io/files/text.hpp"
 #include "parallel/agreement.hpp"
 #include "report/report.hpp"
@@ -53,6 +54,23 @@ void write_study_report(const Study& study, bool force, bool quiet) {
 
 }  // namespace
 
+void InputFlags::add_to(CLI::App& command) {
+  command.add_option("INPUT", inputs, "Files of frequency responses, folders of them, or patterns")
+      ->required();
+  for (const InputOptionKey& option : input_option_keys) {
+    command.add_option(flag_of_option(option.key), options[option.key], std::string(option.help))
+        ->type_name(std::string(option.choices))
+        ->group("Input files");
+  }
+}
+
+void InputFlags::apply_to(Study& study) const {
+  for (const std::string& input : inputs) study.inputs.push_back({input, {}, ""});
+  for (const auto& [key, text] : options) {
+    if (!text.empty()) read_input_option(study, key, YamlValue::scalar(text, flag_of_option(key)));
+  }
+}
+
 void StudyFlags::add_to(CLI::App& command) {
   command.add_option("-o,--output", output, "The results file")->type_name("FILE");
   command.add_flag("--force", force, "Replace an output that belongs to something else");
@@ -77,11 +95,15 @@ void StudyFlags::apply_to(Study& study) const {
 void RunFlags::add_to(CLI::App& command) {
   command.add_flag("--restart", restart, "Compute every case again");
   command.add_flag("--retry-failed", retry_failed, "Compute the failed cases of the results file again");
+  command.add_flag("--discard-kept", discard_kept,
+                   "Delete the models that have left the results, instead of keeping them");
   command
       .add_option("--shard", shard,
                   "Compute one share, counted from 0; a run without this flag then merges them")
       ->type_name("INDEX/COUNT");
-  command.add_option("--progress", progress, "auto, bar, lines or none")->type_name("STYLE");
+  command
+      .add_option("--progress", progress, "How to show progress (default: a bar on a terminal, else lines)")
+      ->type_name("auto|bar|lines|none");
   command.add_flag("-q,--quiet", quiet, "Print only warnings and errors");
 }
 
@@ -98,11 +120,17 @@ ExitCode run_and_print(const Study& study, const StudyFlags& study_flags, const 
   options.force = study_flags.force;
   options.restart = run_flags.restart;
   options.retry_failed = run_flags.retry_failed;
+  options.discard_kept = run_flags.discard_kept;
   options.progress = static_cast<ProgressStyle>(
       YamlValue::scalar(run_flags.progress, "--progress").choice({"auto", "bar", "lines", "none"}));
   if (run_flags.quiet) options.progress = ProgressStyle::none;
 
   const Communicator world = Communicator::world();
+  if (world.is_root() && export_format_of(study.output)) {
+    tell(fmt::format(
+        "warning: {} will be an HDF5 results file, whatever its name; 'phstudy export' writes models from it",
+        study.output.string()));
+  }
   const RunOutcome outcome = run_study(world, study, options);
   if (!outcome.stopped.empty()) {
     if (world.is_root()) tell(fmt::format("{}; {}", outcome.stopped, resume_advice));

@@ -1,12 +1,24 @@
-// The flags and steps that `run`, `fit` and `check` share.
+// The flags and steps that `run`, `fit`, `check` and `init` share.
 #pragma once
 
+#include <map>
 #include <string>
+#include <vector>
 
 #include "cli/commands.hpp"
 #include "study/run/run_study.hpp"
 
 namespace phstudy {
+
+/// The inputs and their options, as typed, for a command that has no study file.
+struct InputFlags {
+  std::vector<std::string> inputs;
+  /// By study key; empty where the flag was not given.
+  std::map<std::string_view, std::string> options;
+
+  void add_to(CLI::App& command);
+  void apply_to(Study& study) const;
+};
 
 /// Flags that override a study's keys, as typed.
 struct StudyFlags {
@@ -20,7 +32,7 @@ struct StudyFlags {
 /// Flags that say how to run.
 struct RunFlags {
   std::string shard, progress = "auto";
-  bool restart = false, retry_failed = false, quiet = false;
+  bool restart = false, retry_failed = false, discard_kept = false, quiet = false;
 
   void add_to(CLI::App& command);
 };

@@ -2,12 +2,14 @@
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
 import h5py
 import pytest
 from doc_examples import examples
+from terminal import completed_lines
 
 
 def output_of(*command, cwd=None):
@@ -59,8 +61,30 @@ def test_an_installed_copy_runs_its_example_study(prefix, tmp_path):
     assert list((prefix / "share/phstudy/slurm").glob("*.sbatch"))
 
 
-def test_an_outside_program_links_an_installed_copy(prefix, root, tmp_path):
-    (tmp_path / "CMakeLists.txt").write_text(examples("library.md", "cmake")[0])
+def test_an_installed_copy_has_its_man_page_and_schema(prefix, need, tmp_path):
+    assert "--target-error" in output_of(need("man"), "-M", prefix / "share/man", "phstudy")
+    (tmp_path / "part.s1p").write_text("# Hz S RI R 50\n1 0 0\n2 0 0\n")
+    study = output_of(prefix / "bin/phstudy", "init", "part.s1p", "-o", "-", cwd=tmp_path)
+    assert f"$schema={prefix.resolve()}/share/phstudy/configs/study.schema.json\n" in study
+
+
+@pytest.mark.parametrize("shell", ["bash", "zsh"])
+def test_a_shell_finds_the_installed_completion(prefix, need, tmp_path, shell):
+    loader = Path("/usr/share/bash-completion/bash_completion")
+    if shell == "bash" and not loader.exists():
+        pytest.skip("bash-completion is not installed")
+    setup = {
+        "bash": f"XDG_DATA_DIRS={prefix}/share; source {loader}",
+        "zsh": f"fpath=({prefix}/share/zsh/site-functions $fpath); autoload compinit; compinit -uD",
+    }
+    lines = completed_lines(need(shell), setup[shell], ["phstudy ru\t--retr\t"], tmp_path)
+    assert lines == ["phstudy run --retry-failed"]
+
+
+def test_new_and_old_programs_link_an_installed_copy(prefix, root, tmp_path):
+    old_caller = "add_executable(old caller.cpp)\ntarget_link_libraries(old phstudy::phstudy)\n"
+    (tmp_path / "CMakeLists.txt").write_text(examples("library.md", "cmake")[0] + old_caller)
+    shutil.copy(root / "tests/system/release_0.1.0/caller.cpp", tmp_path)
     (tmp_path / "example.cpp").write_text(examples("library.md", "cpp")[0])
     # For other vector instructions than the library's, which changes how Eigen allocates unless that is pinned.
     output_of(
@@ -73,3 +97,4 @@ def test_an_outside_program_links_an_installed_copy(prefix, root, tmp_path):
     )
     assert str(root) not in output_of("cmake", "--build", "build", "--verbose", cwd=tmp_path)
     assert output_of(tmp_path / "build/example") == "order 1, pole -1e+09 rad/s\n"
+    assert output_of(tmp_path / "build/old") == "ok, order 1, 110 ohm, zero 3.317e+09 rad/s, radius 1\n"

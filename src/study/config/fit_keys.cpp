@@ -105,8 +105,8 @@ std::vector<FitKey> make_fit_keys() {
   using Type = FitKey::Type;
   const std::vector<std::string_view> no_words, or_auto{"auto"}, or_none{"none"};
   return {
-      word_key<&FitSettings::method>("method",
-                                     "auto, exact (the paper as written) or robust (for measured data)"),
+      word_key<&FitSettings::method>(
+          "method", "How to fit: auto, exact (the paper as written) or robust (for measured data)"),
       {"order", "Number of states, or auto", Type::whole, or_auto,
        [](const YamlValue& value, FitSettings& settings) {
          settings.order = value.is_auto() ? std::nullopt : std::optional(value.integer(1, limits::order));
@@ -134,13 +134,13 @@ std::vector<FitKey> make_fit_keys() {
        Type::error_target, or_auto, read_error_target, error_target_in},
       word_key<&FitSettings::form>("form", "What the model's transfer function is: auto, Z or Y"),
       word_key<&FitSettings::weighting>(
-          "weighting", "auto (by each entry's noise and size), uniform, or relative to each sample's size"),
+          "weighting", "How samples count: auto (by noise and size), uniform, or relative to their size"),
       {"exact_dc", "Match the sample at 0 Hz exactly", Type::boolean, no_words,
        [](const YamlValue& value, FitSettings& settings) { settings.exact_dc = value.boolean(); },
        [](const FitSettings& settings) -> ParameterValue { return settings.exact_dc ? "true" : "false"; }},
       {"dc_value",
        "Response at 0 Hz for the model to match, in the data's own parameter: a number, or rows such as "
-       "[[0, 1], [1, 0]]",
+       "[[0,1],[1,0]]",
        Type::matrix, or_none, read_dc_value, dc_value_in},
       word_key<&FitSettings::realization>("realization",
                                           "spectral, or robust for the largest passivity radius"),
@@ -174,10 +174,7 @@ std::span<const FitKey> fit_keys() {
 
 std::uint64_t settings_checksum(const FitSettings& settings) {
   std::vector<ParameterValue> values;
-  for (const FitKey& key : fit_keys()) {
-    // Release 0.1 had no such key, and its cases keep their fingerprints.
-    if (key.name != "dc_value" || !settings.dc_value.empty()) values.push_back(key.value_in(settings));
-  }
+  for (const FitKey& key : fit_keys()) values.push_back(key.value_in(settings));
   for (const WeightSpan& span : settings.weights)
     values.insert(values.end(), {span.from_hz, span.to_hz, span.weight});
   return checksum_of(values);

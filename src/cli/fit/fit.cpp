@@ -1,7 +1,10 @@
+// `phstudy fit`: a study that is stated by flags.
+#include <fmt/format.h>
+
 #include <map>
 #include <memory>
 
-#include "cli/study_flags.hpp"
+#include "cli/fit/fit_output.hpp"
 #include "io/files/text.hpp"
 #include "study/config/bands.hpp"
 #include "study/config/study_file.hpp"
@@ -13,8 +16,8 @@ namespace {
 using FlagTexts = std::map<std::string_view, std::string>;
 
 struct FitArguments {
-  std::vector<std::string> inputs;
-  FlagTexts band, settings, input_options;
+  InputFlags inputs;
+  FlagTexts band, settings;
   std::vector<std::string> over, group_by;
   std::string degree = "auto";
   bool exact_dc = false, report = false;
@@ -70,10 +73,7 @@ Study study_from_flags(const FitArguments& arguments) {
   Study study;
   study.name = "fit";
   study.report = arguments.report;
-  for (const std::string& input : arguments.inputs) study.inputs.push_back({input, {}, ""});
-  for (const auto& [key, text] : arguments.input_options) {
-    if (!text.empty()) read_input_option(study, key, YamlValue::scalar(text, flag_of_option(key)));
-  }
+  arguments.inputs.apply_to(study);
   Sweep settings;
   for (const FitKey& key : fit_keys()) {
     const std::string text =
@@ -97,12 +97,18 @@ void add_band_flags(CLI::App& command, FlagTexts& texts) {
   add("spacing", "linear|log", "How to split it (default: linear)");
 }
 
+std::string placeholder_for(const FitKey& key) {
+  if (key.type == FitKey::Type::word) return fmt::format("{}", fmt::join(key.words, "|"));
+  return key.type == FitKey::Type::whole ? "N" : key.type == FitKey::Type::matrix ? "MATRIX" : "NUMBER";
+}
+
 void add_setting_flags(CLI::App& command, FitArguments& arguments) {
   for (const FitKey& key : fit_keys()) {
     std::string& text = arguments.settings[key.name];
     const std::string flag = flag_of_option(key.name), help(key.help);
-    CLI::Option* option = key.name == "exact_dc" ? command.add_flag(flag, arguments.exact_dc, help)
-                                                 : command.add_option(flag, text, help)->type_name("VALUE");
+    CLI::Option* option = key.name == "exact_dc"
+                              ? command.add_flag(flag, arguments.exact_dc, help)
+                              : command.add_option(flag, text, help)->type_name(placeholder_for(key));
     option->group("Fit settings (to sweep one, give 10,20,40 or FROM:TO:STEP)");
   }
 }
@@ -127,32 +133,27 @@ void add_parametric_flags(CLI::App& command, FitArguments& arguments) {
 Command add_fit_command(CLI::App& app) {
   const auto arguments = std::make_shared<FitArguments>();
   CLI::App* command = app.add_subcommand("fit", "Fit a passive model to each device, with no study file");
-  command
-      ->add_option("INPUT", arguments->inputs,
-                   "Touchstone, CSV or HDF5 device files, folders of them, or patterns")
-      ->required()
-      ->type_name("");
   arguments->study.add_to(*command);
-  command->get_option("--output")->required();
+  command->get_option("--output")
+      ->required()
+      ->description(
+          "The results file (.h5). For a name such as m.cir, m.s2p, m.mat or m.html, that export or report, "
+          "with the results beside it");
   command->add_flag("--report", arguments->report, "Also write the HTML report, beside the output");
   arguments->run.add_to(*command);
   add_band_flags(*command, arguments->band);
   add_setting_flags(*command, *arguments);
   add_parametric_flags(*command, *arguments);
-  for (const InputOptionKey& option : input_option_keys) {
-    command
-        ->add_option(flag_of_option(option.key), arguments->input_options[option.key],
-                     std::string(option.help))
-        ->type_name("VALUE")
-        ->group("Touchstone and CSV files");
-  }
+  arguments->inputs.add_to(*command);
   command->footer(
       "Examples:\n"
-      "  phstudy fit vendor/*.s2p --output models.h5\n"
-      "  mpirun -n 8 phstudy fit devices.h5 --output models.h5 --target-error 1e-3\n"
-      "  phstudy fit filter.s2p --output orders.h5 --order 10,20,40");
+      "  phstudy fit filter.s2p --output filter.cir\n"
+      "  phstudy fit filter.s2p --output pass.cir --from 10MHz --to 2GHz\n"
+      "  phstudy fit filter.s2p --output orders.h5 --order 10:60:10\n"
+      "  phstudy fit vendor/*.s2p --output models.h5 --target-error 0.5dB --report\n"
+      "  mpirun -n 8 phstudy fit devices.h5 --output models.h5 --target-error 1e-3");
   const auto action = [arguments] {
-    return run_and_print(study_from_flags(*arguments), arguments->study, arguments->run);
+    return fit_to_output(study_from_flags(*arguments), arguments->study, arguments->run);
   };
   return {command, action, true};
 }
