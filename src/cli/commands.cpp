@@ -16,9 +16,10 @@ std::vector<Command> add_commands(CLI::App& app) {
     return help_text(usage_of(*command));
   });
   std::vector<Command> commands;
-  for (const auto add : {add_fit_command, add_init_command, add_check_command, add_run_command,
-                         add_summary_command, add_report_command, add_export_command, add_import_command,
-                         add_generate_command, add_completion_command, add_help_command}) {
+  for (const auto add :
+       {add_fit_command, add_init_command, add_check_command, add_run_command, add_summary_command,
+        add_report_command, add_export_command, add_sample_command, add_import_command, add_generate_command,
+        add_completion_command, add_help_command}) {
     commands.push_back(add(app));
   }
   app.footer(

@@ -30,6 +30,7 @@ void print_digest(const Study& study, const Digest& digest) {
   if (all.count > 1) print_statistics(digest.statistics);
   const RunTiming& timing = digest.timing;
   fmt::print("{}\n", outcome_text(all));
+  for (const std::string& line : digest.parametric) fmt::print("{}\n", line);
   if (timing.cases_computed > 0.0) {
     fmt::print("Computed {} in {} on {}, {:.1f} % of it in scheduling and I/O.\n",
                counted(static_cast<std::size_t>(timing.cases_computed), "case"),
