@@ -86,7 +86,7 @@ DeviceTerm::DeviceTerm(const DeviceTarget& target, const Matrix& X, const Vector
   response_.bottomRows(target.omega.size()).setZero();
   multiply(1.0, pole_basis(), Op::plain, residue_coefficients(poles_, C_, 1, B_, ports), Op::plain, 1.0,
            response_);
-  const double cost = squared_magnitudes(response_ - target.values).cwiseProduct(target.weights).sum();
+  const double cost = squared_magnitudes(residual()).cwiseProduct(target.weights).sum();
   if (std::isfinite(cost)) cost_ = cost;
 }
 
@@ -120,7 +120,8 @@ Matrix DeviceTerm::pole_basis() const {
   const Index count = omega.size();
   Matrix basis(2 * count, poles_.size());
   for (Index k = 0; k < poles_.size(); ++k) {
-    const double a = -poles_[k].real(), b = poles_[k].imag();
+    const Eigen::ArrayXd a = target_->blur * omega - poles_[k].real();
+    const double b = poles_[k].imag();
     const Eigen::ArrayXd f = (a * a + (omega - b).square()).inverse();
     if (b == 0.0) {
       basis.col(k) << a * f, -omega * f;
@@ -135,11 +136,7 @@ Matrix DeviceTerm::pole_basis() const {
 
 double DeviceTerm::worst_omega() const {
   Index worst = 0;
-  squared_magnitudes(response_ - target_->values)
-      .cwiseProduct(target_->weights)
-      .rowwise()
-      .sum()
-      .maxCoeff(&worst);
+  squared_magnitudes(residual()).cwiseProduct(target_->weights).rowwise().sum().maxCoeff(&worst);
   return target_->omega[worst];
 }
 
@@ -155,7 +152,7 @@ void DeviceTerm::choose_nodes() {
   const auto reach = [&](double at) {
     double distance = 0.02 * span + std::min(at - low, high - at);
     for (const Complex pole : poles_)
-      distance = std::min(distance, std::sqrt(std::norm(Complex(0.0, at) - pole)));
+      distance = std::min(distance, std::sqrt(std::norm(Complex(target_->blur, 1.0) * at - pole)));
     return std::min(longest, run_length * distance);
   };
   nodes_.clear();
@@ -203,7 +200,7 @@ Matrix DeviceTerm::linearise() {
   const Index node_rows = std::ssize(nodes_) * m;
   at_nodes_ = {Matrix(U(nodes_, Eigen::all)).reshaped(node_rows, size),
                Matrix(V(nodes_, Eigen::all)).reshaped(node_rows, size)};
-  const Matrix in_M = backward(whole, target_->weights, response_ - target_->values);
+  const Matrix in_M = backward(whole, target_->weights, residual());
   const SymmetricEigen push = symmetric_eigen(0.5 * (in_M + in_M.transpose()));
   loss_price_ = product(push.vectors * (push.values.cwiseMax(0.0)).asDiagonal(), Op::plain, push.vectors,
                         Op::transposed);

@@ -21,6 +21,8 @@ struct DeviceTarget {
   Matrix values;
   /// A row a sample and a column an entry. The weighted sum of squared differences is the squared error.
   Matrix weights;
+  /// The samples lie at s = (blur + i) omega. Off the axis, every resonance is at least that wide.
+  double blur = 0.0;
 };
 
 class DeviceTerm {
@@ -30,6 +32,8 @@ class DeviceTerm {
 
   /// The squared error; infinite if the model cannot be evaluated.
   [[nodiscard]] double cost() const { return cost_; }
+  /// Model less data, laid out like the target's values. The cost must be finite.
+  [[nodiscard]] Matrix residual() const { return response_ - target_->values; }
   /// The frequency of the sample that adds most to it.
   [[nodiscard]] double worst_omega() const;
 

@@ -34,7 +34,7 @@ double numeric_parameter(const Device& device, const std::string& name) {
   return value;
 }
 
-enum MemberFact : Index { port_count, lowest_hz, highest_hz, first_value };
+enum MemberFact : Index { fact_ports, fact_low_hz, fact_high_hz, fact_values };
 
 /// Its MemberFacts.
 std::vector<double> member_facts(const Device& device, const std::vector<std::string>& over,
@@ -82,7 +82,7 @@ std::vector<Enrolled> enrolled_on_all_ranks(const std::vector<Device>& devices,
   const std::vector<double> all = ranks.concatenate(numbers);
   const double own_count = static_cast<double>(devices.size());
   const std::vector<double> counts = ranks.concatenate({&own_count, 1});
-  const Index stride = 1 + first_value + std::ssize(over);
+  const Index stride = 1 + fact_values + std::ssize(over);
   std::vector<Enrolled> enrolled;
   auto next = all.begin();
   for (int rank = 0; rank < ranks.size(); ++rank) {
@@ -116,20 +116,20 @@ FamilyMembers enrol_members(const std::vector<Device>& devices, const std::vecto
   members.points.resize(std::ssize(over), std::ssize(enrolled));
   members.f_min_hz = infinity;
   for (const Enrolled& device : enrolled) {
-    if (device.facts[port_count] != first.facts[port_count]) {
+    if (device.facts[fact_ports] != first.facts[fact_ports]) {
       throw std::invalid_argument(
           fmt::format("the port counts differ: device '{}' has {:g} and device '{}' has {:g}", first.name,
-                      first.facts[port_count], device.name, device.facts[port_count]));
+                      first.facts[fact_ports], device.name, device.facts[fact_ports]));
     }
-    std::copy(device.facts.begin() + first_value, device.facts.end(),
+    std::copy(device.facts.begin() + fact_values, device.facts.end(),
               members.points.col(std::ssize(members.names)).begin());
     members.names.push_back(device.name);
     members.responses.push_back(device.response);
-    members.f_min_hz = std::min(members.f_min_hz, device.facts[lowest_hz]);
-    members.f_max_hz = std::max(members.f_max_hz, device.facts[highest_hz]);
+    members.f_min_hz = std::min(members.f_min_hz, device.facts[fact_low_hz]);
+    members.f_max_hz = std::max(members.f_max_hz, device.facts[fact_high_hz]);
   }
   members.z0 =
-      first.response ? first.response->z0 : Vector::Zero(static_cast<Index>(first.facts[port_count]));
+      first.response ? first.response->z0 : Vector::Zero(static_cast<Index>(first.facts[fact_ports]));
   ranks.broadcast(doubles_of(members.z0), first.rank);
   members.parameter =
       static_cast<Parameter>(ranks.max(first.response ? static_cast<int>(first.response->parameter) : 0));

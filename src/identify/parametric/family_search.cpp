@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
+
+#include "identify/parametric/blurred_data.hpp"
 
 namespace phstudy {
 namespace {
@@ -34,12 +37,14 @@ class FamilySearch {
     while (!waiting.empty() && !ended_) {
       admit_nearest(waiting);
       if (now_.degree == 0) raise_degree();
-      // A low degree can be bent into fitting, but slowly, and then predicts badly.
-      if (has_devices_for_next_degree()) {
-        now_.error = descend_on(now_.family, active_, goal, 0.1, 4);
-        if (now_.error > goal) raise_degree();
+      const Stage admitted = now_;
+      take_in(goal);
+      if (now_.error > 2.0 * goal) {
+        const Stage direct = std::exchange(now_, admitted);
+        approach_blurred();
+        take_in(goal);
+        if (direct.error < now_.error) now_ = direct;
       }
-      settle(goal, 0.1);
       grow(2.0 * goal, 0.1, false);
     }
     active_ = roles_.fitted;
@@ -91,12 +96,37 @@ class FamilySearch {
     now_.error = descend_on(now_.family, active_, goal, least_gain, 40);
   }
 
-  /// Those that the model predicts best: at least a few, and at most about as many as there are.
+  void take_in(double goal) {
+    // A low degree can be bent into fitting, but slowly, and then predicts badly.
+    if (has_devices_for_next_degree()) {
+      now_.error = descend_on(now_.family, active_, goal, 0.1, 4);
+      if (now_.error > goal) raise_degree();
+    }
+    settle(goal, 0.1);
+  }
+
+  void approach_blurred() {
+    const FamilyData* sharp = data_;
+    for (const double blur : {0.1, 0.03, 0.01, 0.003}) {
+      if (!errors_on(active_).allFinite()) return;
+      const FamilyData blurred = blurred_data(*sharp, active_, now_.family, blur);
+      data_ = &blurred;
+      descend_on(now_.family, active_, 0.1 * root_mean_square(errors_on(active_)), 0.1, 12);
+      data_ = sharp;
+    }
+  }
+
+  /// Those that lie near and are predicted well: at least a few, and at most about as many as there are.
   void admit_nearest(Indices& waiting) {
     const Vector errors = errors_on(waiting);
+    // Once a sharp resonance is missed at all, the error does not tell by how much.
+    Vector remoteness = errors;
+    const Matrix known = data_->points(Eigen::all, active_);
+    for (Index k = 0; k < errors.size(); ++k)
+      remoteness[k] *= 0.01 + (known.colwise() - data_->points.col(waiting[k])).colwise().norm().minCoeff();
     Indices ranking(waiting.size());
     std::iota(ranking.begin(), ranking.end(), 0);
-    std::ranges::stable_sort(ranking, {}, [&](Index k) { return errors[k]; });
+    std::ranges::stable_sort(ranking, {}, [&](Index k) { return remoteness[k]; });
     const Index present = std::ssize(active_),
                 reachable = (errors.array() < within_reach + now_.error).count();
     const Index count = std::clamp(reachable, (present + 3) / 4, 2 * present + data_->points.rows());
@@ -169,8 +199,15 @@ class FamilySearch {
       const bool misfit = now_.error > std::max(goal_slack * goal, 0.5 * best);
       const bool states_first = misfit && lacks_states();
       bool paid = false;
-      for (const bool states : {states_first, !states_first}) {
-        if (!(states ? misfit && add_states() : raise_degree())) continue;
+      for (const int attempt : {0, 1, 2}) {
+        // A dependence that is even or odd gains from every second degree only.
+        const bool grown = attempt == 2 ? best > 5.0 * goal && raise_degree() && raise_degree()
+                           : (attempt == 0) == states_first ? misfit && add_states()
+                                                            : raise_degree();
+        if (!grown) {
+          now_ = before;
+          continue;
+        }
         settle(std::min(goal, 0.7 * before.error), least_gain);
         const double reached = score(with_left_out);
         paid = reached < worthwhile_share * best;

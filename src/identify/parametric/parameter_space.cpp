@@ -35,7 +35,7 @@ double unevenness(const std::vector<double>& values, const ParameterAxis& axis) 
 }
 
 /// Up to `count` of `candidates`, each as far as can be from `anchor` and from those before it.
-Indices spread_out(const Matrix& points, const Indices& candidates, Index anchor, Index count) {
+Indices farthest_apart(const Matrix& points, const Indices& candidates, Index anchor, Index count) {
   const Matrix places = points(Eigen::all, candidates);
   Vector distance = (places.colwise() - points.col(anchor)).colwise().norm();
   Indices chosen;
@@ -130,7 +130,7 @@ DeviceRoles assign_roles(const Matrix& points) {
   };
   sort_outwards();
   const Index centre = outwards.front(), most = most_devices_per_parameter * points.rows();
-  Indices places = spread_out(points, outwards, centre, most - 1);
+  Indices places = farthest_apart(points, outwards, centre, most - 1);
   places.insert(places.begin(), centre);
   if (points.cols() > most) outwards = places;
   sort_outwards();
@@ -140,7 +140,7 @@ DeviceRoles assign_roles(const Matrix& points) {
   Indices chosen;
   if (const Index count = std::ssize(places); count >= points.rows() + 2) {
     places.resize(count / 2);
-    chosen = spread_out(points, places, centre, std::max<Index>(1, count / left_out_stride));
+    chosen = farthest_apart(points, places, centre, std::max<Index>(1, count / left_out_stride));
     if (chosen.empty()) chosen = {centre};
   }
   DeviceRoles roles;

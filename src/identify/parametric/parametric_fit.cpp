@@ -14,8 +14,8 @@ namespace {
 
 /// Without a target, the error at which clean data is left alone.
 constexpr double usual_family_goal = 1e-4;
-/// States and ports together. The work grows with the sixth power of this.
-constexpr Index largest_family_size = 72;
+/// States and ports together. The work grows with the fourth power of this.
+constexpr Index largest_family_size = 100;
 
 class FamilyFit {
  public:
