@@ -131,7 +131,6 @@ std::string fit_and_save(const Communicator& world, const Study& study,
 ParametricOutcome fit_parametric_models(const Communicator& world, const Study& study, const Plan* plan,
                                         const ParametricRunOptions& options) {
   ParametricOutcome outcome;
-  if (!study.parametric) return outcome;
   try {
     std::vector<ParametricJob> pending;
     on_root(world, [&] {

@@ -25,7 +25,7 @@ struct ParametricOutcome {
 };
 
 /// Collective; `plan` is the root's, and null elsewhere. Each model is saved in the folder of parts as soon
-/// as it is finished, and a later run reuses it. Does nothing unless the study asks for such models.
+/// as it is finished, and a later run reuses it. The study has a `parametric` request.
 ParametricOutcome fit_parametric_models(const Communicator& world, const Study& study, const Plan* plan,
                                         const ParametricRunOptions& options);
 

@@ -271,19 +271,23 @@ void StudyRun::compute() {
   }
   progress.reset();
   outcome_.failures += finished_.failed;
-  account_.sum_over(world_);
 }
 
 void StudyRun::fit_over_parameters() {
+  if (!study_.parametric) return;
+  const Charge charge(account_.spent.fit_seconds);
+  const double cpu_before = clock_seconds(CLOCK_PROCESS_CPUTIME_ID);
   const bool restarting = world_.is_root() && runs_before_restart(place_->folder());
   ParametricOutcome fitted = fit_parametric_models(
       world_, study_, plan_ ? &*plan_ : nullptr,
       {restarting, options_.retry_failed, [this](std::string_view message) { note(message); }});
   parametric_ = std::move(fitted.records);
   outcome_.stopped = fitted.stopped;
+  account_.fit_cpu_seconds += clock_seconds(CLOCK_PROCESS_CPUTIME_ID) - cpu_before;
 }
 
 void StudyRun::merge() {
+  account_.sum_over(world_);
   try {
     on_root(world_, [&] {
       outcome_.digest = merge_->finish(account_, options_.discard_kept, parametric_);
