@@ -10,6 +10,7 @@
 #include "io/exports/export_model.hpp"
 #include "io/exports/export_names.hpp"
 #include "io/exports/mat_file.hpp"
+#include "io/exports/parametric_export.hpp"
 #include "io/files/text.hpp"
 #include "io/results/results_reader.hpp"
 #include "study/analysis/best_cases.hpp"
@@ -21,6 +22,9 @@ struct ExportArguments {
   std::string results, id, format_name, output;
   ExportFormat format = ExportFormat::spice;
   bool all = false, best = false, quiet = false;
+  /// For a model over device parameters: its id, and the point to take unless the whole is wanted.
+  std::string model, point;
+  bool parametric = false;
   ExportOptions options;
   ExportGrid grid;
   /// `parameter` and `z0` of a Touchstone file.
@@ -42,22 +46,25 @@ void require_free_place(const std::filesystem::path& path, const ExportArguments
   if (!arguments.options.force) require_replaceable_export(path);
 }
 
+void tell_of_export(std::string_view id, const std::filesystem::path& path, const ExportOutcome& outcome,
+                    bool quiet) {
+  for (const std::string& warning : outcome.warnings)
+    fmt::print(stderr, "phstudy: warning: {}: {}\n", printable(id), printable(warning));
+  if (quiet) return;
+  fmt::print("{}: {}{}\n", printable(id), printable(path.string()),
+             outcome.subcircuit.empty() ? "" : ", .subckt " + outcome.subcircuit);
+}
+
 /// Writes one model and says so. `name` is the subcircuit's unless --name gives one.
 void export_and_tell(const ExportedModel& exported, const std::filesystem::path& path,
                      const std::string& name, const ExportArguments& arguments) {
   ExportOptions options = arguments.options;
   if (options.name.empty()) options.name = name;
   if (arguments.format == ExportFormat::touchstone) options.hertz = arguments.grid.hertz(exported);
-  const ExportOutcome outcome = export_model(exported, arguments.format, options, path);
-  const std::string id = printable(exported.id);
-  for (const std::string& warning : outcome.warnings)
-    fmt::print(stderr, "phstudy: warning: {}: {}\n", id, warning);
+  ExportOutcome outcome = export_model(exported, arguments.format, options, path);
   if (exported.status == name_of(Status::inaccurate))
-    fmt::print(stderr, "phstudy: warning: {} is passive but inaccurate: {}\n", id,
-               printable(exported.message));
-  if (arguments.quiet) return;
-  fmt::print("{}: {}{}\n", id, printable(path.string()),
-             outcome.subcircuit.empty() ? "" : ", .subckt " + outcome.subcircuit);
+    outcome.warnings.push_back("the model is passive but inaccurate: " + exported.message);
+  tell_of_export(exported.id, path, outcome, arguments.quiet);
 }
 
 /// Returns false, and says why, if the case has no model.
@@ -156,6 +163,33 @@ ExitCode export_one(const ResultsReader& reader, const ExportArguments& argument
   return written ? ExitCode::success : ExitCode::some_failed;
 }
 
+ExitCode export_over_parameters(const ExportArguments& arguments) {
+  const ParametricRecord record = read_parametric_model(arguments.results, arguments.model);
+  require_free_place(arguments.output, arguments);
+  if (arguments.parametric) {
+    tell_of_export(record.id, arguments.output,
+                   export_parametric_netlist(record, arguments.options, arguments.output), arguments.quiet);
+  } else {
+    const Vector point = parse_point(record.result.model.value(), arguments.point);
+    export_and_tell(exported_at(record, point), arguments.output, {}, arguments);
+  }
+  return ExitCode::success;
+}
+
+void add_parametric_export_flags(CLI::App& command, ExportArguments& arguments) {
+  CLI::Option* at =
+      command.add_option("--at", arguments.point, "The model at these values: 'length=0.02,temperature=85'")
+          ->type_name("POINT");
+  CLI::Option* whole =
+      command.add_flag("--parametric", arguments.parametric, "One subcircuit that has the parameters")
+          ->excludes(at)
+          ->excludes("--noise");
+  CLI::Option* id =
+      command.add_option("--model", arguments.model, "Its id, if the results hold several")->type_name("ID");
+  for (CLI::Option* option : {at, whole, id})
+    option->excludes("--case")->excludes("--all")->group("A model over device parameters");
+}
+
 constexpr const char *spice_group = "SPICE", *touchstone_group = "Touchstone";
 
 void refuse_flags_of_other_formats(const CLI::App& command, ExportFormat format) {
@@ -176,6 +210,11 @@ ExitCode export_models(ExportArguments& arguments, const CLI::App& command) {
   arguments.grid.resolve();
   arguments.options.parameter = arguments.touchstone.parameter.value_or(Parameter::S);
   arguments.options.z0 = arguments.touchstone.z0;
+  if (arguments.parametric && arguments.format != ExportFormat::spice)
+    throw std::runtime_error(
+        "--parametric writes a SPICE netlist; for other formats, choose a point with --at");
+  if (arguments.parametric || command.count("--at") > 0) return export_over_parameters(arguments);
+  if (!arguments.model.empty()) throw std::runtime_error("--model needs --at or --parametric");
   const ResultsReader reader(arguments.results);
   return arguments.all ? export_all(reader, arguments) : export_one(reader, arguments);
 }
@@ -236,6 +275,7 @@ Command add_export_command(CLI::App& app) {
                    "Default: 1 for *.s<N>p with one reference, else 2")
       ->check(CLI::IsMember({1, 2}))
       ->group(touchstone_group);
+  add_parametric_export_flags(*command, *arguments);
   command->footer(
       "Without flags for the frequencies, a Touchstone file has the device's own, within the band.\n"
       "Examples:\n"
