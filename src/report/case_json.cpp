@@ -132,7 +132,7 @@ std::optional<Matrix> response_at_dc(const CaseRecord& record) {
 }
 
 const char* dc_origin_text(const CaseSummary& summary) {
-  const DcOrigin origin = dc_origin(summary.f_min_hz, false);
+  const DcOrigin origin = dc_origin(summary.f_min_hz, !std::isnan(summary.metrics.dc_value_error));
   if (origin == DcOrigin::fitted) return "fitted";
   return origin == DcOrigin::supplied ? "supplied" : "extrapolated";
 }

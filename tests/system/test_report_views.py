@@ -191,3 +191,47 @@ def test_inputs_are_found_beside_moved_results_and_only_while_unchanged(phstudy,
         "16 of the 36 entries" in page.find("#left-out").text and "unchanged" in page.find("#left-out").text
     )
     assert "Step response and TDR" not in page.texts("#views button")
+
+
+@pytest.mark.parametrize(("response", "form"), [("S", "Z"), ("S", "Y"), ("Z", "Z"), ("Z", "Y")])
+def test_the_sliders_redraw_the_model_over_parameters(phstudy, page, tmp_path, response, form):
+    grid = {"nodes": 2, "inductance": [2e-9, 2.5e-9, 3e-9, 3.5e-9], "resistance": [1, 2, 3]}
+    series = {"name": "ladder", "family": "rlc_ladder", "parameters": grid, "response": response}
+    series["sweep"] = {"from": "200 MHz", "to": "5 GHz", "samples": 40}
+    (tmp_path / "families.yaml").write_text(json.dumps({"devices": [series]}))
+    (tmp_path / "points.csv").write_text("device,inductance,resistance\nbetween,2.9e-9,1.2\n")
+    phstudy("generate", "families.yaml", "--output", "devices.h5", cwd=tmp_path)
+    phstudy(
+        "fit",
+        "devices.h5",
+        "--over",
+        "inductance,resistance",
+        "--form",
+        form,
+        "-o",
+        "results.h5",
+        cwd=tmp_path,
+    )
+    phstudy("sample", "results.h5", "--at", "points.csv", "--output", "sampled.h5", cwd=tmp_path)
+    for name in ("results", "sampled"):
+        phstudy("report", f"{name}.h5", "--output", f"{name}.html", cwd=tmp_path)
+
+    page.open(tmp_path / "results.html", page="parametric")
+    move = """const view = pages.parametric.view;
+        view.model.scaled([2.9e-9, 1.2]).forEach((value, k) => {
+          view.sliders[k].value = value;
+          view.sliders[k].dispatchEvent(new Event('input'));
+        });"""
+    page.script(move)
+    assert page.texts("#sliders output") == ["2.9e-9", "1.2"]
+    hertz, values = plotted_values(page, f"{response}21 model", "pages.parametric.view")
+    expected = model_of(tmp_path / "sampled.h5", "between@full", hertz, scattering=response == "S")
+    np.testing.assert_allclose(values, expected[:, 1, 0], rtol=1e-5)
+    assert "inductance = 3e-9, resistance = 1)" in page.texts("#nearest")[0]
+    nearest = data_of(tmp_path, page.texts("#nearest a")[0])[1]
+    np.testing.assert_allclose(
+        plotted_values(page, f"{response}21 data", "pages.parametric.view")[1], nearest[:, 1, 0], rtol=2e-5
+    )
+
+    page.open(tmp_path / "sampled.html", "between@full")
+    assert list(page.series("magnitude")) == [f"{response}11 model", f"{response}21 model"]

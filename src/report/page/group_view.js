@@ -39,14 +39,14 @@ class GroupView {
   memberSeries({row, column}, plotted) {
     let odd = 0;
     return this.members.filter(({response}) => response.parts(row - 1, column - 1)).map(({one, response}) => {
-      const {hertz, data} = withinRange(response.trace(row - 1, column - 1), response.band);
+      const {hertz, data, model} = withinRange(response.trace(row - 1, column - 1), response.band);
       const look = one.outliers ? {colour: `line${1 + odd++ % 6}`} : {colour: 'quiet', alpha: 0.22};
       return {
         kind: 'line',
         name: one.device,
         one,
         x: hertz,
-        y: (data ?? []).map(sizeOf).map(plotted),
+        y: (data ?? model).map(sizeOf).map(plotted),
         ...look
       };
     });

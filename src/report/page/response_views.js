@@ -42,6 +42,8 @@ const smithView = {
     const reflections = reflectionsOf(traces).map((trace) => withinRange(trace, range ?? response.band));
     const delays = traceSeries(
         wholeOnly(transmissionsOf(traces)), (values, {hertz}) => ({x: hertz, y: groupDelay(hertz, values)}));
+    const band = extent(withinRange({hertz: response.hertz}, response.band)
+                            .hertz.filter((at) => againstFrequency.x.scale !== logScale || at > 0));
     const axis = (title) => ({title, scale: linearScale, range: [-1.14, 1.14]});
     return {
       smith: {
@@ -61,6 +63,7 @@ const smithView = {
       },
       delay: {
         ...againstFrequency,
+        x: {...againstFrequency.x, range: range ?? band},
         y: {
           title: 'Group delay',
           scale: linearScale,

@@ -65,13 +65,14 @@ class StudyView {
 
   showSums(cases) {
     const errors = sortedNumbers(this.modelled.map((one) => one.rms));
+    const orders = cases.filter((one) => one.status !== 'failed').map((one) => one.order);
     const count = (status) => cases.filter((one) => one.status === status).length;
     showTotals(byId('totals'), [
       ['cases', formatCount(cases.length)],
       ...statuses.map((status) => [status, formatCount(count(status)), count(status) > 0 ? status : '']),
       ['median error', formatError(quantile(errors, 0.5))],
       ['worst error', formatError(errors.at(-1))],
-      ['median order', formatNumber(quantile(sortedNumbers(this.modelled.map((one) => one.order)), 0.5))],
+      ['median order', formatNumber(quantile(sortedNumbers(orders), 0.5))],
       ['fitting time', formatSeconds(cases.reduce((sum, one) => sum + one.seconds, 0))],
     ]);
   }

@@ -34,7 +34,8 @@ const traceSeries = (traces, place) => traces.flatMap((trace) => {
   const series = (side, look) => trace[side] ?
       [{name: `${trace.name} ${side}`, colour: trace.colour, ...look, ...place(trace[side], trace)}] :
       [];
-  return [...series('data', {kind: 'dots', size: 2.4, alpha: 0.3}), ...series('model', {kind: 'line'})];
+  const dots = trace.data?.length < 100 ? {size: 3.2, alpha: 0.45} : {size: 2.4, alpha: 0.3};
+  return [...series('data', {kind: 'dots', ...dots}), ...series('model', {kind: 'line'})];
 });
 
 const magnitudeSeries = (traces, axis) =>

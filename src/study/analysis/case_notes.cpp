@@ -33,7 +33,10 @@ void CaseNotes::add(const CaseRecord& record, std::size_t row) {
   const Preview& preview = record.preview;
   const SampleRange range = Band{"", summary.f_min_hz, summary.f_max_hz}.select(preview.hertz);
   if (summary.status != Status::failed && range.count > 0 && preview.data.size() > 0) {
-    const auto data = preview.data.middleCols(range.first, range.count);
+    // A model that was sampled from a parametric one has no data, and stands for itself.
+    const bool has_data =
+        !std::isnan(summary.metrics.rms_error) || preview.model.size() != preview.data.size();
+    const auto data = (has_data ? preview.data : preview.model).middleCols(range.first, range.count);
     note.data_size = data.norm() / std::sqrt(data.size());
     const auto [place, is_new] = sketches_.try_emplace(checksum_of(summary.device, summary.band));
     if (is_new) {

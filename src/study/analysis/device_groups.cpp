@@ -14,11 +14,11 @@ constexpr std::size_t least_overlaid_group = 3;
 
 /// The groups before any parameter is looked at.
 std::vector<DeviceGroup> comparable_devices(const CaseNotes& notes, std::span<const DeviceInBand> devices) {
-  struct Sweep {
+  struct SweepEnds {
     double low, high;
     std::size_t group;
   };
-  std::map<std::uint64_t, std::vector<Sweep>> sweeps_by_kind;
+  std::map<std::uint64_t, std::vector<SweepEnds>> sweeps_by_kind;
   std::vector<DeviceGroup> groups;
   for (std::size_t k = 0; k < devices.size(); ++k) {
     if (!devices[k].has_model()) continue;
@@ -26,7 +26,7 @@ std::vector<DeviceGroup> comparable_devices(const CaseNotes& notes, std::span<co
     const CaseSummary& x = note.summary;
     auto& sweeps = sweeps_by_kind[checksum_of(x.band, x.parameter, x.ports,
                                               x.parameter == Parameter::S ? note.z0 : Vector())];
-    const auto found = std::ranges::find_if(sweeps, [&](const Sweep& sweep) {
+    const auto found = std::ranges::find_if(sweeps, [&](const SweepEnds& sweep) {
       const double apart = std::abs(sweep.low - x.f_min_hz) + std::abs(sweep.high - x.f_max_hz);
       return apart <= 0.1 * (sweep.high - sweep.low);
     });
