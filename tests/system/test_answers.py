@@ -156,3 +156,16 @@ def test_the_report_draws_the_sweep(page, sweep):
     )
     assert page.points("saved") == 2 + 3
     assert "Band against order: median error and order" in page.texts("#sweep-tables h2")
+
+
+def test_the_ends_of_a_tuning_range_are_no_outliers(phstudy, tmp_path):
+    with h5py.File(tmp_path / "tuned.h5", "w") as file:
+        for number, centre in enumerate(np.geomspace(8e8, 2.4e9, 7)):
+            group = file.create_group(f"devices/step{number}")
+            group.attrs["parameter"] = "Z"
+            group["frequency"] = HERTZ
+            group["frequency"].attrs["unit"] = "Hz"
+            group["response"] = (5 + 200 / (1 + 12j * (HERTZ / centre - centre / HERTZ))).reshape(-1, 1, 1)
+    phstudy("fit", "tuned.h5", "--output", "results.h5", cwd=tmp_path)
+    (group,) = answer(phstudy, tmp_path / "results.h5", "groups")
+    assert (group["judged"], group["outliers"]) == ("yes", "0")

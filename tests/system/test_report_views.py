@@ -7,6 +7,7 @@ import subprocess
 import h5py
 import numpy as np
 import pytest
+from studies import summary
 
 pytest_plugins = ["report_page"]
 
@@ -67,8 +68,10 @@ def model_of(results, case, hertz, scattering=True):
 
 
 def plotted_values(page, name, view="caseView"):
-    (hertz, decibels), (_, degrees) = (page.series(chart, view)[name] for chart in ("magnitude", "phase"))
-    return hertz, 10 ** (decibels / 20) * np.exp(1j * np.radians(degrees))
+    (hertz, sizes), (_, degrees) = (page.series(chart, view)[name] for chart in ("magnitude", "phase"))
+    if name.startswith("S"):
+        sizes = 10 ** (sizes / 20)
+    return hertz, sizes * np.exp(1j * np.radians(degrees))
 
 
 @pytest.mark.parametrize("side", ["data", "model"])
@@ -173,6 +176,23 @@ def test_the_values_at_dc_are_the_models_and_called_extrapolated(page, study):
     assert "Extrapolated: the band starts at 20 MHz" in text
     shown = float(text.split("S21 = ")[1].split(",")[0])
     assert shown == pytest.approx(model_of(study / "results.h5", "four@full", [0.0])[0, 1, 0].real, rel=1e-4)
+
+
+def test_the_worst_relative_error_is_shown_with_its_place(phstudy, page, study):
+    row = summary(phstudy, study / "results.h5")["four@full"]
+    percent, entry = (
+        100 * float(row["worst_relative_error"]),
+        f"S{row['worst_error_row']}{row['worst_error_column']}",
+    )
+    page.open(study / "report.html", "four@full")
+    (tile,) = page.texts("#case-totals .wide")
+    assert float(tile.split(" %")[0]) == pytest.approx(percent, rel=6e-3) and f"of {entry} at " in tile
+    (line,) = [
+        line
+        for line in phstudy("summary", study / "results.h5").stdout.splitlines()
+        if line.startswith("four@")
+    ]
+    assert f" {percent:.2g} % " in line and f"of {entry} at " in line
 
 
 def test_inputs_are_found_beside_moved_results_and_only_while_unchanged(phstudy, page, study, tmp_path):

@@ -46,10 +46,10 @@ class CaseView {
     const {one, details} = this, unit = unitOf(one.parameter), failed = one.status === 'failed';
     byId('case-name').textContent = one.device;
     const origin = [`band ${one.band}`];
-    if (Number.isFinite(details?.band[0]))
-      origin.push(`${details.band.map(formatHertz).join(' to ')}`, `${formatCount(details.samples)} samples`);
+    if (Number.isFinite(details?.band[0])) origin.push(details.band.map(formatHertz).join(' to '));
+    if (details?.samples > 0) origin.push(`${formatCount(details.samples)} samples`);
     if (one.ports > 0) origin.push(`${one.ports}-port ${one.parameter} data`);
-    if (details && !failed) origin.push(`${details.form} model by the ${details.method} method`);
+    if (details?.samples > 0 && !failed) origin.push(`${details.form} model by the ${details.method} method`);
     byId('case-origin').textContent = origin.join(' · ');
 
     byId('diagnosis').className = `notice ${one.status}`;

@@ -111,9 +111,9 @@ class EntryPicker {
     const whole = Math.min(width - 36, height - 56), side = whole / count;
     const {left, top} = this.layout = {left: 30, top: 18, side};
     const measure = byId('matrix-measure').selectedIndex === 0 ? 'absolute' : 'relative';
-    const [least, most] = extent(this.cells.map(({error}) => error[measure]).filter((error) => error > 0));
+    const [least, worst] = extent(this.cells.map(({error}) => error[measure]).filter((error) => error > 0));
     // At least a factor of three, or errors that are all alike would look far apart.
-    const low = Math.min(Math.max(least, most * 1e-4), most / 3);
+    const low = Math.max(least, worst * 1e-4), most = Math.max(worst, 3 * low);
     const shade = (share) => `hsl(${52 - 62 * share} 90% ${90 - 55 * share}%)`;
     const gap = side > 8 ? 1 : -0.3,
           box = ({row, column}) => [left + column * side, top + row * side, side - gap, side - gap];
@@ -138,7 +138,7 @@ class EntryPicker {
       pen.fillText(waves[k].mode + waves[k].number, 13, top + (k + 0.5) * side);
     }
     canvas.dataset.points = this.cells.length;
-    if (!(most > 0)) return;
+    if (!(worst > 0)) return;
     const format = measure === 'absolute' ? formatError : formatPercent;
     for (const [align, x, value] of [['left', left, low], ['right', left + whole, most]]) {
       pen.textAlign = align;

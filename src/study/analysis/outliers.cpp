@@ -55,10 +55,15 @@ std::size_t tabulate_outliers(const CaseNotes& notes, std::span<const std::size_
   const double error_reach = std::max(error.reach, std::log(least_odd_error_factor));
   const double order_reach = std::max({order.reach, least_odd_states, least_odd_order_share * order.median});
 
+  // Where a resonance is tuned across the band, every device is far from the others somewhere.
+  std::vector<double> ratios;
+  for (const ResponseDeviation& deviation : response.deviations()) ratios.push_back(deviation.ratio);
+  const double response_reach = odd_distance(rows.size()) * std::max(1.0, Percentiles(ratios).usual_limit());
+
   std::size_t odd_devices = 0;
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const ResponseDeviation& deviation = response.deviations()[k];
-    const bool odd_response = deviation.ratio > odd_distance(rows.size());
+    const bool odd_response = deviation.ratio > response_reach;
     const bool odd_error = log_errors[k] - error.median > error_reach;
     const bool odd_order = std::abs(orders[k] - order.median) > order_reach;
     if (!odd_response && !odd_error && !odd_order) continue;
