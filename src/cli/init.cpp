@@ -50,6 +50,8 @@ InputPreview preview_inputs(const std::vector<InputFile>& files, const InputOpti
     ++preview.devices;
     preview.lowest_hz = std::min(preview.lowest_hz, device.lowest_hz);
     preview.highest_hz = std::max(preview.highest_hz, device.highest_hz);
+    preview.shared_from_hz = std::max(preview.shared_from_hz, device.lowest_hz);
+    preview.shared_to_hz = std::min(preview.shared_to_hz, device.highest_hz);
     for (const auto& [name, value] : device.parameters) {
       if (std::holds_alternative<double>(value)) preview.numeric_parameters.insert(name);
     }

@@ -92,10 +92,11 @@ std::string inputs_section(const Study& study, const std::filesystem::path& file
 }
 
 std::string bands_section(const InputPreview& preview) {
-  const double low = preview.devices > 0 ? preview.lowest_hz : 0.0;
-  const double high = preview.highest_hz > low ? preview.highest_hz : low + 1e9;
+  const bool overlap = preview.devices > 0 && preview.shared_from_hz < preview.shared_to_hz;
+  const double low = overlap ? preview.shared_from_hz : 1e8, high = overlap ? preview.shared_to_hz : 1e9;
   return fmt::format(R"(
-## Every device gets a model for each band. A narrower band needs fewer states.
+## Every device gets a model for each band. A narrower band needs fewer states. A band
+## fails for a device with no samples in it; "devices: [NAME, ...]" gives it to some only.
 bands:
   - {{name: full}}
   # - {{name: middle, from: {}, to: {}}}

@@ -12,6 +12,8 @@ namespace phstudy {
 struct InputPreview {
   std::size_t files = 0, files_read = 0, devices = 0;
   double lowest_hz = infinity, highest_hz = 0.0;
+  /// What every device covers. The ends are crossed if there is no such span.
+  double shared_from_hz = 0.0, shared_to_hz = infinity;
   std::set<std::string> numeric_parameters = {};
 };
 
