@@ -30,9 +30,11 @@ std::string worst_relative_cell(const CaseSummary& row) {
   const Metrics& x = row.metrics;
   if (std::isnan(x.worst_relative_error + x.worst_error_row + x.worst_error_column)) return "-";
   const double percent = 100.0 * x.worst_relative_error;
+  // Adding zero takes the sign off a value that rounds to it.
+  const auto rounded = [](double value, double steps) { return std::round(value * steps) / steps + 0.0; };
   return fmt::format(
-      "{:.{}g} % ({:.2f} dB, {:.1f} deg) of {} at {}", percent, percent < 99.0 ? 2 : 4, x.worst_error_db,
-      x.worst_error_degrees,
+      "{:.{}g} % ({:.2f} dB, {:.1f} deg) of {} at {}", percent, percent < 99.0 ? 2 : 4,
+      rounded(x.worst_error_db, 100.0), rounded(x.worst_error_degrees, 10.0),
       entry_text(row.parameter, std::lround(x.worst_error_row), std::lround(x.worst_error_column)),
       rounded_hertz_text(x.worst_error_hz));
 }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "io/files/spelling.hpp"
 #include "io/files/text.hpp"
 #include "report/case_json.hpp"
 
@@ -26,8 +27,11 @@ std::vector<bool> chosen_for_report(std::span<const CaseSummary> cases,
       if (cases[index].id == name || cases[index].device == name) chosen[index] = found = true;
     }
     if (!found) {
-      throw std::runtime_error(
-          fmt::format("no case or device is named {}; phstudy summary lists them", quote(name)));
+      std::set<std::string_view> known;
+      for (const CaseSummary& one : cases)
+        known.insert({std::string_view(one.id), std::string_view(one.device)});
+      throw std::runtime_error(fmt::format("no case or device is named {}{}; phstudy summary lists them",
+                                           quote(name), did_you_mean(name, {known.begin(), known.end()})));
     }
   }
   return chosen;
