@@ -68,7 +68,10 @@ class FamilySearch {
     grow(settings_.goal, 0.15, true);
     ScaledFamily before = now_.family;
     active_.insert(active_.end(), roles_.left_out.begin(), roles_.left_out.end());
+    const double fitted_before = std::max(now_.error, settings_.goal);
     settle(0.7 * settings_.goal, 0.05);
+    // They may show a bend that the others did not.
+    grow(2.0 * fitted_before, 0.15, false);
     return {std::move(now_.family), std::move(before), wanted_states_};
   }
 

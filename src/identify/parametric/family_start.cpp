@@ -53,13 +53,15 @@ FamilyStart start_from(const FrequencyResponse& samples, const FamilyMembers& me
   FitContext alone;
   alone.should_stop = context.should_stop;
   FitResult result = fit(samples, own, {}, alone);
-  const double error = result.metrics.weighted_error;
-  if (!own.order && error > *own.target_error) {
-    own.target_error = 1.1 * error;
-    FitResult smaller = fit(samples, own, {}, alone);
-    if (smaller.model && smaller.model->order() < result.model->order()) result = std::move(smaller);
-  }
   if (!result.model) throw NumericalError(result.message);
+  const double error = result.metrics.weighted_error, allowed = std::max(1.1 * error, *own.target_error);
+  // The error does not rise evenly as states go, so a near miss does not end the search.
+  for (Index order = result.model->order() * 4 / 5; !settings.order && order > 0; order = order * 4 / 5) {
+    own.order = order;
+    FitResult smaller = fit(samples, own, {}, alone);
+    if (!(smaller.metrics.weighted_error <= 2.0 * allowed)) break;
+    if (smaller.metrics.weighted_error <= allowed) result = std::move(smaller);
+  }
   FamilyUnits units{two_pi * members.f_max_hz, typical_port_ohms(samples), result.form};
   const bool may_change_form = samples.parameter == Parameter::S && settings.form == Form::automatic;
   ScaledFamily family = constant_family(*result.model, members.points.rows(), units, may_change_form);
