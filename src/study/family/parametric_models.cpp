@@ -6,7 +6,7 @@
 
 #include "io/files/atomic_file.hpp"
 #include "io/files/text.hpp"
-#include "io/results/part_file.hpp"
+#include "io/results/stored_cases.hpp"
 #include "parallel/agreement.hpp"
 #include "parallel/stop_signals.hpp"
 #include "study/family/parametric_jobs.hpp"
@@ -34,6 +34,10 @@ void add_stored_records(const std::filesystem::path& path, bool with_failures, R
 
 std::filesystem::path saved_model_path(const Study& study, std::uint64_t fingerprint) {
   return parts_folder(study.output) / fmt::format("{:016x}{}", fingerprint, saved_model_extension);
+}
+
+std::filesystem::path kept_model_path(const Study& study, std::uint64_t fingerprint) {
+  return kept_folder(study.output) / saved_model_path(study, fingerprint).filename();
 }
 
 void save_parametric_record(const std::filesystem::path& path, const ParametricRecord& record) {
@@ -139,6 +143,8 @@ ParametricOutcome fit_parametric_models(const Communicator& world, const Study& 
       for (const auto& path : list_files(parts_folder(study.output), saved_model_extension))
         add_stored_records(path, true, stored);
       for (ParametricJob& job : parametric_jobs(*plan)) {
+        if (!options.restart && !stored.contains(job.fingerprint))
+          add_stored_records(kept_model_path(study, job.fingerprint), false, stored);
         if (const auto found = stored.find(job.fingerprint); found != stored.end()) {
           outcome.records.push_back(std::move(found->second));
         } else {
@@ -169,6 +175,31 @@ ParametricOutcome fit_parametric_models(const Communicator& world, const Study& 
     outcome.stopped = error.what();
   }
   return outcome;
+}
+
+std::size_t keep_parametric_models(const Study& study, std::span<const ParametricRecord> staying) {
+  RecordsByFingerprint leaving;
+  add_stored_records(study.output, false, leaving);
+  for (const auto& path : list_files(parts_folder(study.output), saved_model_extension))
+    add_stored_records(path, false, leaving);
+  for (const ParametricRecord& record : staying) {
+    if (record.result.model) leaving.erase(record.fingerprint);
+  }
+  if (!leaving.empty()) std::filesystem::create_directory(kept_folder(study.output));
+  for (const auto& [fingerprint, record] : leaving)
+    save_parametric_record(kept_model_path(study, fingerprint), record);
+  return leaving.size();
+}
+
+std::vector<std::filesystem::path> kept_parametric_files(const Study& study,
+                                                         std::span<const ParametricRecord> staying,
+                                                         bool all) {
+  if (all) return list_files(kept_folder(study.output), saved_model_extension);
+  std::vector<std::filesystem::path> files;
+  for (const ParametricRecord& record : staying) {
+    if (record.result.model) files.push_back(kept_model_path(study, record.fingerprint));
+  }
+  return files;
 }
 
 void remove_saved_parametric_models(const std::filesystem::path& parts_folder) {

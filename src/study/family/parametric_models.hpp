@@ -29,6 +29,14 @@ struct ParametricOutcome {
 ParametricOutcome fit_parametric_models(const Communicator& world, const Study& study, const Plan* plan,
                                         const ParametricRunOptions& options);
 
+/// Saves, in the output's kept folder, the models of its results file and parts that are not among `staying`.
+/// Returns how many those are.
+std::size_t keep_parametric_models(const Study& study, std::span<const ParametricRecord> staying);
+
+/// The kept files that `staying` makes needless, or with `all` every one of such a model.
+std::vector<std::filesystem::path> kept_parametric_files(const Study& study,
+                                                         std::span<const ParametricRecord> staying, bool all);
+
 /// For when the results file holds them.
 void remove_saved_parametric_models(const std::filesystem::path& parts_folder);
 

@@ -150,6 +150,7 @@ std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kep
   const FinishedWork::Turnover turnover = finished.turnover(plan_);
   digest.models_leaving = turnover.leaving;
   if (!discard_kept) digest.models_damaged = keep_models(turnover, finished.store(), place_, info_);
+  if (!discard_kept) digest.models_leaving += keep_parametric_models(plan_.study(), parametric);
   digest.timing = account.closing_balance();
   writer.close(digest.timing);
   if (stamp_of(place_.target()) != stamp)
@@ -159,6 +160,7 @@ std::optional<Digest> Merge::finish(const TimeAccount& account, bool discard_kep
   place_.clear(finished.store().parts());
   remove_kept_files(discard_kept ? list_files(kept_folder(place_.target()), kept_extension)
                                  : turnover.needless_files);
+  remove_kept_files(kept_parametric_files(plan_.study(), parametric, discard_kept));
   return digest;
 }
 
