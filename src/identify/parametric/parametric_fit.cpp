@@ -101,6 +101,13 @@ class FamilyFit {
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
 };
 
+/// Lest `ok` be taken to cover them.
+void remark_on_unused_settings(const FitSettings& settings, std::string& message) {
+  const auto remark = [&](const char* text) { message += (message.empty() ? "" : "; ") + std::string(text); };
+  if (settings.target_relative_error) remark("the relative target was not applied to this model");
+  if (settings.exact_dc || !settings.dc_value.empty()) remark("this model does not match DC exactly");
+}
+
 }  // namespace
 
 ParametricResult fit_parametric(const std::vector<Device>& devices, const std::vector<std::string>& over,
@@ -108,7 +115,9 @@ ParametricResult fit_parametric(const std::vector<Device>& devices, const std::v
                                 const FitContext& context) {
   ParametricResult failure;
   try {
-    return FamilyFit(devices, over, settings, band, context).run();
+    ParametricResult result = FamilyFit(devices, over, settings, band, context).run();
+    remark_on_unused_settings(settings.fit, result.message);
+    return result;
   } catch (const std::invalid_argument& error) {
     failure.message = error.what();
     failure.diagnosis = "devices";
