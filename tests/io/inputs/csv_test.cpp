@@ -82,6 +82,8 @@ TEST(Csv, ReadsCellsThatHoldAComplexNumber) {
   EXPECT_EQ(gap(read_as(".csv", "f (Hz),Z\n0,7\n1,2j\n2,-1e-2j").response.values,
                 ComplexMatrix{{{7.0, 0.0}, {0.0, 2.0}, {0.0, -0.01}}}),
             0.0);
+  expect_one_port("Zin(v1)\tFREQ.\tnote\n3.0,4.0\t1500\ta\n5.0,-12.0\t2500\tb");
+  EXPECT_THAT(refusal_of(".csv", "f (Hz),Z\n#DIV/0!,(1+2j)\n2,(1+2j)"), HasSubstr("line 2"));
   EXPECT_THAT(refusal_of(".txt", "Freq.\tV(out)\n1\t1.0,2.0"), HasSubstr("--parameter"));
   EXPECT_THAT(refusal_of(".txt", "Freq.\tZin(v1)\nStep 1\n1\t1.0,2.0\nStep 2\n1\t2.0,2.0"),
               HasSubstr("line 4"));
@@ -122,6 +124,7 @@ TEST(Csv, FindsTheSweepAmongAPotentiostatsOtherRecords) {
   expect_one_port(
       "\"Frequency\"\n0,3,0,1\n2\n\"  Freq (Hz)   Time(Sec)   Z'(a)  Z''(b)\"\n1500, 1, 3, 4\n2500, 2, 5, "
       "-12");
+  expect_one_port("FREQUENCY,ZRE,ZIMG\n-,-,-" + cartesian_rows);
   expect_one_port("Frequency\t Zre\t Zimg\r\r\n1500\t 3\t 4\r\r\n2500\t 5\t -12\r\r\n");
   expect_one_port(
       "Ns   0   1   2\nfi   1   2   3\nff   1   2   3\nfreq/Hz\tRe(Z)/Ohm\t-Im(Z)/Ohm\tcycle "

@@ -142,8 +142,10 @@ FrequencyResponse read_csv(std::string_view text, const InputOptions& options,
   const std::vector<ColumnContents> contents = contents_of_columns(rows, start.headers.size());
 
   InputOptions known = of_maker.value_or(options);
-  // LTspice's mark.
-  if (start.headers.front() == "Freq." && contents.back().complex && !known.frequency_unit)
+  // LTspice writes hertz, and is known by this header beside complex cells.
+  if (!known.frequency_unit && lowercase(start.headers.at(frequency_column(start.headers))) == "freq." &&
+      std::any_of(contents.begin(), contents.end(),
+                  [](const ColumnContents& column) { return column.complex; }))
     known.frequency_unit = 1.0;
   CsvLayout layout;
   try {

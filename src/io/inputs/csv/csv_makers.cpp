@@ -4,6 +4,8 @@
 #include <array>
 #include <string_view>
 
+#include "io/files/text.hpp"
+
 namespace phstudy {
 
 std::optional<InputOptions> options_of_maker(const std::vector<std::string>& headers, InputOptions options) {
@@ -16,7 +18,8 @@ std::optional<InputOptions> options_of_maker(const std::vector<std::string>& hea
       {"Z'(a)", "Z''(b)"},       // ZPlot, and Autolab's export for it
   });
   const auto has = [&](std::string_view header) {
-    return std::find(headers.begin(), headers.end(), header) != headers.end();
+    return std::any_of(headers.begin(), headers.end(),
+                       [&](const std::string& own) { return lowercase(own) == lowercase(header); });
   };
   if (std::none_of(marks.begin(), marks.end(),
                    [&](const auto& mark) { return has(mark[0]) && has(mark[1]); }))

@@ -105,8 +105,10 @@ std::optional<HeaderCandidate> try_as_header(const CsvRow& row, const CsvReader&
   if (remark || is_unit_row(below, column)) {
     if (below.cells.size() > 1 || meaning_of_header(below.cells[0]).unit) {
       start.headers.resize(std::max(start.headers.size(), below.cells.size()));
-      for (std::size_t k = 0; k < below.cells.size(); ++k)
-        start.headers[k] = std::string(trimmed(start.headers[k] + " " + below.cells[k]));
+      for (std::size_t k = 0; k < below.cells.size(); ++k) {
+        if (below.cells[k] != "-")
+          start.headers[k] = std::string(trimmed(start.headers[k] + " " + below.cells[k]));
+      }
     }
     start.reader = ahead;
     if (!next_content(ahead, below)) return std::nullopt;

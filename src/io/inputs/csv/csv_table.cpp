@@ -7,6 +7,7 @@
 
 #include "io/files/limits.hpp"
 #include "io/files/text.hpp"
+#include "io/inputs/csv/complex_cell.hpp"
 #include "io/inputs/input_options.hpp"
 
 namespace phstudy {
@@ -40,7 +41,8 @@ bool CsvRow::is_comment() const {
   const std::string_view first = cell(0);
   // Spreadsheets show #N/A, #DIV/0! or #### in place of a number.
   const bool one_word = first.find(' ') == std::string_view::npos;
-  if (first.size() > 1 && first[0] == '#' && !is_digit(first[1]) && one_word && is_number_cell(cell(1)))
+  if (first.size() > 1 && first[0] == '#' && !is_digit(first[1]) && one_word &&
+      (is_number_cell(cell(1)) || parse_complex_cell(cell(1))))
     return false;
   return first.find_first_of("#!%") == 0 || first.starts_with("//");
 }
