@@ -4,6 +4,7 @@ project(phstudy VERSION 0.2.0 LANGUAGES C CXX
 
 option(PHSTUDY_NATIVE "Use every instruction of this processor; the program may not run on others" OFF)
 option(PHSTUDY_UNITY "Compile each folder as one file: quickest from scratch, slowest after an edit" OFF)
+option(PHSTUDY_PYTHON "Also build the Python package, into the folder python of the build" OFF)
 option(PHSTUDY_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -24,6 +25,13 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
 include(cmake/dependencies.cmake)
 include(cmake/layers.cmake)
+if(PHSTUDY_PYTHON OR SKBUILD)
+  include(cmake/python.cmake)
+endif()
+# pip wants only the package.
+if(SKBUILD)
+  return()
+endif()
 include(cmake/numerics_digest.cmake)
 include(cmake/loopback.cmake)
 include(cmake/install.cmake)

@@ -45,18 +45,27 @@ add_library(phstudy::phstudy ALIAS phstudy_library)
 # Fixed, so that a caller built for other vector instructions allocates and frees matrices in the same way.
 target_compile_definitions(phstudy_library PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
 
+# The Python package needs files and fit settings, but neither runs nor reports.
+if(SKBUILD)
+  phstudy_sources(pipeline_sources src/generate src/io src/study/config)
+else()
+  phstudy_sources(pipeline_sources src/generate src/io src/study src/report)
+endif()
+add_library(phstudy_pipeline STATIC ${pipeline_sources})
+target_link_libraries(phstudy_pipeline PUBLIC phstudy_library ${hdf5_target} ${yaml_target} nlohmann_json::nlohmann_json
+                      PkgConfig::MATIO PkgConfig::XXHASH PkgConfig::LIBZIP ZLIB::ZLIB Threads::Threads)
+phstudy_configure(phstudy_pipeline)
+if(SKBUILD)
+  return()
+endif()
+
 file(GLOB page_files CONFIGURE_DEPENDS src/report/page/*)
 set(page_source ${PROJECT_BINARY_DIR}/page_files.cpp)
 add_custom_command(OUTPUT ${page_source} DEPENDS ${page_files} cmake/embed.cmake VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DPAGE=${PROJECT_SOURCE_DIR}/src/report/page -DOUTPUT=${page_source}
                            -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 set_source_files_properties(${page_source} PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
-
-phstudy_sources(pipeline_sources src/generate src/io src/study src/report)
-add_library(phstudy_pipeline STATIC ${pipeline_sources} ${page_source})
-target_link_libraries(phstudy_pipeline PUBLIC phstudy_library ${hdf5_target} ${yaml_target} nlohmann_json::nlohmann_json
-                      PkgConfig::MATIO PkgConfig::XXHASH PkgConfig::LIBZIP ZLIB::ZLIB Threads::Threads)
-phstudy_configure(phstudy_pipeline)
+target_sources(phstudy_pipeline PRIVATE ${page_source})
 
 phstudy_sources(program_sources src/cli)
 add_executable(phstudy ${program_sources})

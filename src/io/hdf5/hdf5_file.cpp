@@ -7,9 +7,12 @@
 #include <fstream>
 
 #include "io/hdf5/hdf5_library.hpp"
+#include "io/hdf5/hdf5_sharing.hpp"
 
 namespace phstudy::hdf5 {
 namespace {
+
+bool reads_files_apart = false;
 
 /// Left alone, the cache answers the misses of a pass over many devices or cases by growing to hundreds of
 /// megabytes. It still grows at once for a single large entry, such as the names of a large group.
@@ -37,6 +40,12 @@ Handle file_access() {
 #else
   setenv("HDF5_USE_FILE_LOCKING", "FALSE", 0);
 #endif
+  return access;
+}
+
+Handle reading_access() {
+  Handle access = file_access();
+  if (reads_files_apart) H5Pset_fapl_stdio(access.get());
   return access;
 }
 
@@ -80,6 +89,8 @@ void divert_writes(hid_t file) {
 
 }  // namespace
 
+void read_files_apart() { reads_files_apart = true; }
+
 bool is_hdf5(const std::filesystem::path& path) {
   std::error_code error;
   if (!std::filesystem::is_regular_file(path, error)) return false;
@@ -103,7 +114,7 @@ File File::open(const std::filesystem::path& path) {
   if (const auto status = std::filesystem::status(path, error); exists(status) && !is_regular_file(status)) {
     throw Error(fmt::format("{}: cannot read: it is not a regular file", path.string()));
   }
-  return {open_with(path.string(), file_access(), path.string()), path.string(), false};
+  return {open_with(path.string(), reading_access(), path.string()), path.string(), false};
 }
 
 File File::create(const std::filesystem::path& path, const std::filesystem::path& shown_as) {
