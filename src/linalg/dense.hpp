@@ -35,6 +35,8 @@ inline Eigen::Map<const Matrix> interleaved(const ComplexMatrix& A) {
 
 /// A^-1 B. Throws NumericalError if A is exactly singular.
 Matrix solve(Matrix A, Matrix B);
+/// A^-1 B, which is not finite if A is exactly singular.
+ComplexMatrix complex_solve(ComplexMatrix A, ComplexMatrix B);
 /// The least-squares solution of A X = B with the least norm.
 Matrix least_squares(Matrix A, const Matrix& B);
 

@@ -1,10 +1,48 @@
-// Port-sized Hermitian eigenproblems, of which a passivity scan solves thousands. At this size Eigen's
-// inline code is quicker than a LAPACK call.
+// Port-sized complex problems, of which a passivity scan solves thousands. For a few ports Eigen's inline
+// code is quicker than a LAPACK call.
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 
 #include "linalg/dense.hpp"
+#include "linalg/lapack.hpp"
+#include "linalg/workspace.hpp"
 
 namespace phstudy {
+namespace {
+
+constexpr Index fewest_ports_for_lapack = 12;
+
+/// The upper triangle of alpha A^H A + shift I.
+void fill_squares(double alpha, const ComplexMatrixView& A, double shift, ComplexMatrix& squares) {
+  squares.setZero(A.cols(), A.cols());
+  squares.diagonal().setConstant(shift);
+  fortran::zherk_("U", "C", fortran::narrow(A.cols()), fortran::narrow(A.rows()), alpha, A.data(),
+                  fortran::leading(A), 1.0, squares.data(), fortran::leading(squares));
+}
+
+/// Of the upper triangle. NaN if it fails.
+Vector lapack_eigenvalues(ComplexMatrix A) {
+  const int n = fortran::narrow(A.rows());
+  Vector values(n), real_work(3 * A.rows());
+  ComplexVector work(33 * A.rows());
+  int info = 0;
+  if (A.allFinite())
+    fortran::zheev_("N", "U", n, A.data(), n, values.data(), work.data(), fortran::narrow(work.size()),
+                    real_work.data(), info);
+  return info == 0 && A.allFinite() ? values : Vector::Constant(n, not_a_number);
+}
+
+}  // namespace
+
+ComplexMatrix complex_solve(ComplexMatrix A, ComplexMatrix B) {
+  if (A.rows() < fewest_ports_for_lapack) return A.partialPivLu().solve(B);
+  const int n = fortran::narrow(A.rows());
+  std::vector<int> pivots(A.rows());
+  int info = 0;
+  fortran::zgesv_(n, fortran::narrow(B.cols()), A.data(), n, pivots.data(), B.data(), n, info);
+  if (info != 0) B.setConstant(not_a_number);
+  return B;
+}
 
 HermitianEigen hermitian_eigen(const ComplexMatrix& A) {
   const Eigen::SelfAdjointEigenSolver<ComplexMatrix> solver(A);
@@ -12,12 +50,19 @@ HermitianEigen hermitian_eigen(const ComplexMatrix& A) {
 }
 
 Vector hermitian_eigenvalues(const ComplexMatrix& A) {
+  if (A.rows() >= 2 * fewest_ports_for_lapack) return lapack_eigenvalues(A);
   return Eigen::SelfAdjointEigenSolver<ComplexMatrix>(A, Eigen::EigenvaluesOnly).eigenvalues();
 }
 
 bool is_norm_below(const ComplexMatrix& A, double level, ComplexMatrix& work) {
-  // Cholesky on level^2 I - A^H A, a column at a time.
+  // Cholesky on level^2 I - A^H A.
   const Index n = A.cols();
+  if (n >= fewest_ports_for_lapack) {
+    fill_squares(-1.0, A, level * level, work);
+    int info = 0;
+    fortran::zpotrf_("U", fortran::narrow(n), work.data(), fortran::narrow(n), info);
+    return info == 0 && work.diagonal().allFinite();
+  }
   work.resize(n, n);
   for (Index j = 0; j < n; ++j) {
     for (Index i = 0; i < j; ++i) {

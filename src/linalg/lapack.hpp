@@ -53,6 +53,11 @@ void dtrexc_(Flag compq, Int n, double* t, Int ldt, double* q, Int ldq, int& ifs
 void dtrsyl_(Flag trana, Flag tranb, Int isgn, Int m, Int n, const double* a, Int lda, const double* b,
              Int ldb, double* c, Int ldc, double& scale, int& info, Length = 1, Length = 1);
 void zgesv_(Int n, Int nrhs, Complex* a, Int lda, int* pivots, Complex* b, Int ldb, int& info);
+void zherk_(Flag uplo, Flag trans, Int n, Int k, Real alpha, const Complex* a, Int lda, Real beta, Complex* c,
+            Int ldc, Length = 1, Length = 1);
+void zpotrf_(Flag uplo, Int n, Complex* a, Int lda, int& info, Length = 1);
+void zheev_(Flag jobz, Flag uplo, Int n, Complex* a, Int lda, double* w, Complex* work, Int lwork,
+            double* rwork, int& info, Length = 1, Length = 1);
 void dlanv2_(double& a, double& b, double& c, double& d, double& rt1r, double& rt1i, double& rt2r,
              double& rt2i, double& cs, double& sn);
 

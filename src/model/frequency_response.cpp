@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <Eigen/LU>
 #include <stdexcept>
+
+#include "linalg/dense.hpp"
 
 namespace phstudy {
 
@@ -44,10 +45,7 @@ void validate(const FrequencyResponse& response) {
 ComplexMatrix convert(const ComplexMatrix& value, Parameter from, Parameter to, const Vector& z0) {
   if (from == to) return value;
   const ComplexMatrix eye = ComplexMatrix::Identity(value.rows(), value.cols());
-  const auto solve = [](const ComplexMatrix& A, const ComplexMatrix& B) -> ComplexMatrix {
-    return A.partialPivLu().solve(B);
-  };
-  if (from != Parameter::S && to != Parameter::S) return solve(value, eye);
+  if (from != Parameter::S && to != Parameter::S) return complex_solve(value, eye);
 
   // With x = Z / z0 and sign 1, or x = Y z0 and sign -1:  S = sign (x + I)^-1 (x - I).
   const bool impedance = from == Parameter::Z || to == Parameter::Z;
@@ -56,9 +54,9 @@ ComplexMatrix convert(const ComplexMatrix& value, Parameter from, Parameter to, 
   const Matrix unit = root * root.transpose();
   if (to == Parameter::S) {
     const ComplexMatrix x = value.array() / unit.array();
-    return sign * solve(x + eye, x - eye);
+    return sign * complex_solve(x + eye, x - eye);
   }
-  return solve(eye - sign * value, eye + sign * value).array() * unit.array();
+  return complex_solve(eye - sign * value, eye + sign * value).array() * unit.array();
 }
 
 }  // namespace phstudy

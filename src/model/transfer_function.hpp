@@ -13,7 +13,6 @@ class TransferFunction {
   explicit TransferFunction(GridStateSpace system);
 
   [[nodiscard]] const ComplexVector& poles() const { return poles_; }
-  [[nodiscard]] const ModalModel& modal_form() const { return modal_; }
 
   /// H(i omega), a row a frequency, with entry (i, j) in column i + m j, within about `tolerance` of its
   /// size. Local.

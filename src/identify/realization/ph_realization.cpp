@@ -77,7 +77,7 @@ TangentialData right_conditions(const SpectralZeros& data) {
     if (!(zero.real() > 0.0)) {
       throw std::invalid_argument(fmt::format("spectral zero {} is not in the open right half-plane", k + 1));
     }
-    const double to_conjugate = (data.zeros.array() - std::conj(zero)).abs().minCoeff();
+    const double to_conjugate = std::sqrt((data.zeros.array() - std::conj(zero)).abs2().minCoeff());
     if (is_real(zero)) {
       reals.push_back(k);
     } else if (zero.imag() > 0.0 || to_conjugate > 1e-8 * std::abs(zero)) {
@@ -97,7 +97,21 @@ TangentialData right_conditions(const SpectralZeros& data) {
   return right;
 }
 
+PickPencil pick_pencil(const Grid& grid, const SpectralZeros& data, const Matrix& D) {
+  // The mirrored conditions r^H H(-conj zero) = -w^H are the left data.
+  const TangentialData right = right_conditions(data);
+  const TangentialData left{right.layout, -right.points.conjugate(), right.directions, -right.values};
+  LoewnerMatrices matrices = loewner_matrices(grid, left, right);
+  symmetrise(matrices.L, 1.0);
+  return {std::move(matrices.L), std::move(matrices.L_sigma), matrices.right_directions,
+          matrices.right_values, D};
+}
+
 }  // namespace
+
+GridPhModel normalised_model(const Grid& grid, const SpectralZeros& data, const Matrix& D) {
+  return normalise(pick_pencil(grid, data, D));
+}
 
 GridPhModel normalised_model(SpectralData data) { return normalise(pick_pencil(std::move(data))); }
 
@@ -109,13 +123,8 @@ PhRealization ph_from_spectral_zeros(const SpectralZeros& data, const Matrix& D)
   }
   if (!(symmetric_eigen(D + D.transpose()).values[0] > 0.0))
     throw NotPassive("D + D^T is not positive definite");
-  // The mirrored conditions r^H H(-conj zero) = -w^H are the left data.
-  const TangentialData right = right_conditions(data);
-  const TangentialData left{right.layout, -right.points.conjugate(), right.directions, -right.values};
   const Grid alone;
-  LoewnerMatrices matrices = loewner_matrices(alone, left, right);
-  symmetrise(matrices.L, 1.0);
-  return both_forms({matrices.L, matrices.L_sigma, matrices.right_directions, matrices.right_values, D});
+  return both_forms(pick_pencil(alone, data, D));
 }
 
 PhRealization ph_from_state_space(const StateSpace& system) {

@@ -11,6 +11,8 @@ namespace phstudy {
 
 /// Collective. Throws NotPassive if the Pick matrix L is not positive definite.
 GridPhModel normalised_model(SpectralData data);
+/// The same from distinct zeros, with D + D^T positive definite.
+GridPhModel normalised_model(const Grid& grid, const SpectralZeros& data, const Matrix& D);
 
 struct PhRealization {
   PhModel normalised;

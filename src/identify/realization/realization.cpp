@@ -1,6 +1,7 @@
 #include "identify/realization/realization.hpp"
 
 #include "identify/realization/certificate.hpp"
+#include "identify/realization/modal_zeros.hpp"
 #include "identify/realization/ph_realization.hpp"
 
 namespace phstudy {
@@ -25,6 +26,10 @@ GridStateSpace in_form(ScaledSystem scaled, Parameter form) {
   } catch (const NumericalError&) {
     throw NotPassive(std::string(name_of(form)) + " is infinite at infinite frequency", {infinity});
   }
+}
+
+Vector port_units(const Realized& realized) {
+  return realized.reference.array().pow(realized.form == Parameter::Z ? 0.5 : -0.5);
 }
 
 /// H(s) becomes diag(ports) H(s / omega_unit) diag(ports).
@@ -57,8 +62,7 @@ Realized realize(CaseContext& context, ScaledSystem scaled, const BandData& data
   Realized realized;
   realized.form = choose_form(context.settings().form, data.parameter, scaled.system.D);
   realized.reference = scaled.reference;
-  Vector ports = scaled.reference.cwiseSqrt();
-  if (realized.form == Parameter::Y) ports = ports.cwiseInverse();
+  const Vector ports = port_units(realized);
 
   const GridStateSpace system = in_form(std::move(scaled), realized.form);
   SpectralData spectral = spectral_data(system);
@@ -70,6 +74,20 @@ Realized realize(CaseContext& context, ScaledSystem scaled, const BandData& data
               return context.has_time_for(200.0 * std::pow(static_cast<double>(system.order()), 3));
             });
   to_physical_units(realized, data.omega_unit, ports);
+  return realized;
+}
+
+Realized realize_by_roots(CaseContext& context, const ModalModel& scattering, const Vector& reference,
+                          const BandData& data) {
+  const CaseContext::Stage stage(context, &StageSeconds::realization);
+  const Index m = scattering.ports();
+  Realized realized{{}, choose_form(context.settings().form, data.parameter, scattering.D), reference, {}};
+  const GridStateSpace constant{GridMatrix(context.grid(), 0, 0), Matrix(0, m), Matrix(m, 0), scattering.D};
+  const Matrix D = in_form({constant, Parameter::S, reference}, realized.form).D;
+  realized.zeros = modal_zeros(context.grid().ranks(), scattering, realized.form == Parameter::Z ? 1.0 : -1.0,
+                               [&] { context.check_interrupt(); });
+  realized.model = normalised_model(context.grid(), realized.zeros, D);
+  to_physical_units(realized, data.omega_unit, port_units(realized));
   return realized;
 }
 

@@ -1,8 +1,10 @@
+// From a passive system to its pH model in physical units.
 #pragma once
 
 #include "identify/case/case_context.hpp"
 #include "identify/realization/spectral_zeros.hpp"
 #include "identify/samples/band_data.hpp"
+#include "model/modal_model.hpp"
 #include "model/ph_model.hpp"
 
 namespace phstudy {
@@ -28,6 +30,11 @@ struct Realized {
 /// Throws NotPassive.
 Realized realize(CaseContext& context, ScaledSystem scaled, const BandData& data);
 
+/// The same with Algorithm 1's certificate, and with the zeros of a scattering model from the root finder.
+/// Rounding can spoil that where zeros cluster. Throws NumericalError.
+Realized realize_by_roots(CaseContext& context, const ModalModel& scattering, const Vector& reference,
+                          const BandData& data);
+
 /// What a method hands to verification.
 struct Identified {
   Realized realized;
@@ -36,6 +43,7 @@ struct Identified {
   /// The weighted error before the spectral-zero step, which that step should keep.
   double expected_error = 0.0;
   double rms_error_holdout = not_a_number;
+  /// NaN: enforcement cost nothing.
   double rms_error_before_enforcement = not_a_number;
 };
 
