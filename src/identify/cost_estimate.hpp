@@ -5,11 +5,11 @@
 
 namespace phstudy {
 
-/// At its peak, a fit holds five square matrices of about twice the order.
-inline constexpr double bytes_per_squared_order = 160.0;
+/// At its peak, a fit holds five square matrices of up to two and a half times the order.
+inline constexpr double bytes_per_squared_order = 250.0;
 
 struct CostEstimate {
-  /// On one core.
+  /// On one core like this one.
   double seconds = 0.0;
   /// Held by every rank of the case's grid.
   double replicated_bytes = 0.0;
@@ -19,7 +19,8 @@ struct CostEstimate {
   int useful_ranks = 1;
 };
 
-/// The states that the whole sweep is likely to need. Costs a few per cent of a fit.
+/// The states that the whole sweep is likely to need, from small pencils of its parts. Costs a few per cent
+/// of a fit.
 double expected_order(const FrequencyResponse& data);
 
 /// `states` is the band's share of expected_order().

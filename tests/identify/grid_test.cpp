@@ -9,7 +9,7 @@ class FitOnGrid : public testing::Test {
  protected:
   /// The largest difference between the two transfer functions, in the band and beyond it. Zero off the root.
   double gap_to_one_rank(const FrequencyResponse& data, Index order) {
-    const FitResult spread = fit(data, settings, {}, context);
+    const FitResult spread = fit(context.ranks.is_root() ? data : FrequencyResponse(), settings, {}, context);
     EXPECT_EQ(spread.poles.size(), order) << spread.message;
     EXPECT_EQ(spread.model.has_value(), context.ranks.is_root());
     if (!spread.model) return 0.0;
@@ -55,6 +55,17 @@ TEST_F(FitOnGrid, ManyPortReachesTheNoise) {
   const FitResult result = fit(with_noise(impedance(12, 170, 300), 1e-4, engine), settings, {}, context);
   EXPECT_NEAR(static_cast<double>(result.poles.size()), 170.0, 8.0) << result.message;
   EXPECT_LT(result.metrics.rms_error, 1.05e-4);
+}
+
+TEST_F(FitOnGrid, ALongLineTakesALargePencilAndTheRootFinder) {
+  context.block_size = 16;
+  settings.target_error = 1e-3;
+  settings.dc_value = {0.0, 0.999, 0.999, 0.0};
+  const FrequencyResponse data = sampled(line(200.0, 0.2), Vector::LinSpaced(400, 0.002, 1.0), Parameter::S);
+  const FitResult result = fit(data, settings, {}, context);
+  EXPECT_EQ(result.status, Status::ok) << result.message;
+  EXPECT_LT(result.metrics.dc_value_error, 1e-6);
+  if (result.model) expect_true_ph_model(result, data);
 }
 
 TEST_F(FitOnGrid, FailuresAndStopsReachEveryRank) {

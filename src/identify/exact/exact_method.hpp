@@ -1,3 +1,4 @@
+// The paper as written: a Loewner model of clean data, handed to the spectral-zero step.
 #pragma once
 
 #include "identify/realization/realization.hpp"

@@ -27,6 +27,19 @@ Matrix real_columns(const PairLayout& layout, const ComplexMatrix& columns) {
 
 }  // namespace
 
+Vector quadrature_scales(const SampleTable& table, const LoewnerSampling& sampling) {
+  const Indices& taken = sampling.samples;
+  const double share = static_cast<double>(sampling.directions) / static_cast<double>(table.ports);
+  Vector scales = Vector::Zero(table.samples());
+  for (std::size_t k = 0; k < taken.size(); ++k) {
+    // Each side takes every other sample, so one stands for the span between its two neighbours.
+    const double span =
+        table.omega[taken[std::min(k + 1, taken.size() - 1)]] - table.omega[taken[k > 0 ? k - 1 : 0]];
+    scales[taken[k]] = std::sqrt(span / (two_pi * share));
+  }
+  return scales;
+}
+
 TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& sampling, Side side) {
   Indices samples;
   for (std::size_t k = side == Side::left ? 0 : 1; k < sampling.samples.size(); k += 2) {

@@ -40,6 +40,10 @@ struct LoewnerSampling {
   Vector scales = {};
 };
 
+/// The scales that make the sums over the samples integrals, and so the singular values of L the band's
+/// Hankel singular values.
+Vector quadrature_scales(const SampleTable& table, const LoewnerSampling& sampling);
+
 /// Collective: the left or the right conditions.
 TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& sampling, Side side);
 
@@ -47,7 +51,6 @@ TangentialData tangential_data(const SampleTable& table, const LoewnerSampling& 
 class LoewnerPencil {
  public:
   LoewnerPencil(const Grid& grid, const SampleTable& table, const LoewnerSampling& sampling);
-  LoewnerPencil(const Grid& grid, const TangentialData& left, const TangentialData& right);
 
   [[nodiscard]] const Vector& singular_values() const { return svd_.values; }
   /// How many singular values are above `tolerance` times the largest, and above rounding.
@@ -58,6 +61,8 @@ class LoewnerPencil {
   [[nodiscard]] GridStateSpace realise(Index order, const Matrix& D) const;
 
  private:
+  LoewnerPencil(const Grid& grid, const TangentialData& left, const TangentialData& right);
+
   LoewnerMatrices matrices_;
   Svd svd_;
   double rounding_level_ = 0.0;

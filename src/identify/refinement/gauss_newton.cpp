@@ -18,7 +18,8 @@ GaussNewton::GaussNewton(const LinearFit& fit, const Candidate& candidate, doubl
   metric_ = Vector::Ones(size);
   cut_gradients_ = Matrix::Zero(size, count);
   cut_products_ = Matrix::Zero(count, count);
-  excess_ = cut_values(columns_.U, product(X, Op::transposed, linear_cut_fractions_)).array() - level;
+  excess_ = cut_values(columns_.U, product(X, Op::transposed, linear_cut_fractions_)).array() - level +
+            columns_.slacks.array();
 
   const std::vector<Matrix> products =
       correlate(fit.problem(), candidate.residual, model_.poles, {&fit.basis().fractions, &fractions_});

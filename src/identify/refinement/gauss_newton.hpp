@@ -1,3 +1,4 @@
+// Steps of refinement from a factorised Hessian.
 #pragma once
 
 #include "identify/refinement/local_model.hpp"

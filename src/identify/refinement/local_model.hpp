@@ -1,3 +1,4 @@
+// What a step of refinement is chosen from.
 #pragma once
 
 #include "identify/residues/candidate.hpp"

@@ -1,3 +1,4 @@
+// Steps of refinement by conjugate gradients.
 #pragma once
 
 #include "identify/refinement/local_model.hpp"

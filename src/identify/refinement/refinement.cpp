@@ -56,10 +56,10 @@ double take_step(const ScatteringProblem& problem, Solved& solved, double tolera
 bool is_large(const ModalModel& model) { return model.order() * (model.ports() + 4) > 2000; }
 
 double thrift(const ModalModel& model) {
-  constexpr double least = 0.3, most_while_small = 3.0, when_large = 5.0, parameters_at_one = 100.0;
+  constexpr double least = 0.3, most_while_small = 3.0, when_large = 5.0, parameters_at_one = 190.0;
   if (is_large(model)) return when_large;
-  return std::clamp(static_cast<double>(model.order() * model.ports()) / parameters_at_one, least,
-                    most_while_small);
+  return std::clamp(std::pow(static_cast<double>(model.order() * model.ports()) / parameters_at_one, 2),
+                    least, most_while_small);
 }
 
 double flops_to_finish(const ScatteringProblem& problem, Index order) {
@@ -71,7 +71,14 @@ double flops_to_finish(const ScatteringProblem& problem, Index order) {
 
 void limit_gain(const ScatteringProblem& problem, Solved& solved) {
   Candidate& candidate = solved.candidate;
-  const Enforcement enforcement = enforcement_for(problem, candidate.model, candidate.error());
+  Enforcement enforcement = enforcement_for(problem, candidate.model, candidate.error());
+  if (candidate.cuts.empty() &&
+      find_violations(problem.table.ranks, candidate.model, enforcement.scan).omega.empty())
+    return;
+  // A model that no refinement may follow is judged by the error that it will end with.
+  enforcement.strict = true;
+  enforcement.tolerance = 2e-2;
+  enforcement.max_rounds = 16;
   candidate.residual = {};
   std::optional<Candidate> limited = settle(*solved.fit, candidate.model, candidate.cuts, enforcement);
   if (!limited) throw NumericalError("the least-squares fit is not finite");

@@ -16,6 +16,21 @@ void add_cuts(const Communicator& ranks, Candidate& candidate, std::vector<doubl
   std::ranges::move(more, std::back_inserter(candidate.cuts));
 }
 
+/// Cuts on a few ports reach the limit within this many rounds.
+constexpr int patient_rounds = 12;
+
+/// On many ports, each cut only turns a violation to the next direction. Beyond the band, where a lower gain
+/// costs next to nothing, they aim as far below the limit as the gain is above it.
+void aim_lower_beyond_band(const ScatteringProblem& problem, std::vector<Cut>& cuts, double excess) {
+  constexpr double clearance = 1.05, most_slack = 0.03;
+  const Vector& omega = problem.table.omega;
+  for (Cut& cut : cuts) {
+    const bool is_pinned = (problem.feedthrough && std::isinf(cut.omega));
+    if (cut.omega > clearance * omega[omega.size() - 1] && !is_pinned)
+      cut.slack = std::max(cut.slack, std::min(1.5 * excess, most_slack));
+  }
+}
+
 }  // namespace
 
 Complex bounded_pole(Complex pole) {
@@ -41,7 +56,7 @@ double ridge_for(const ScatteringProblem& problem, const ModalModel& model, doub
   // The squared error over the variance to expect of a term's peak gain, as if the error were noise. A lone
   // resonance peaks at 2, but the terms of a delay cancel each other and need far more. A model without C may
   // be either.
-  constexpr double strongest = 0.1, weakest = 1e-5, untried = 1e-4;
+  constexpr double strongest = 0.1, weakest = 1e-9, untried = 1e-4;
   const double coefficients = static_cast<double>(model.order() * model.ports());
   const double factor = model.C.isZero(0.0)
                             ? untried
@@ -82,8 +97,11 @@ void measure(const ScatteringProblem& problem, Candidate& candidate) {
   candidate.residual = {};
   candidate.residual = evaluate(candidate.model, problem.table.held_omega());
   candidate.residual = problem.table.values - candidate.residual;
-  candidate.squares = problem.table.collect(weighted_squares(candidate.residual, problem.error_weights));
-  candidate.misfit = candidate.squares.dot(problem.emphasis);
+  candidate.squares = problem.table.collect(problem.error_squares(candidate.residual));
+  candidate.misfit =
+      problem.stretches.cols() == 0
+          ? candidate.squares.dot(problem.emphasis)
+          : problem.table.ranks.sum(weighted_squares(candidate.residual, problem.fit_weights).sum());
 }
 
 std::optional<Candidate> settle(const LinearFit& fit, ModalModel model, std::vector<Cut> cuts,
@@ -133,9 +151,12 @@ std::optional<Candidate> settle(const LinearFit& fit, ModalModel model, std::vec
     if (round > 0)
       restraint = std::min(1e-4 * size / (shrink * shrink), 1e-6 * fit.basis().moments.total.mean());
     // Cuts close in on the limit slowly. Aiming below it costs less than scaling the whole model by as much.
-    if (strict && round >= 12 && round % 4 == 0 && shrink < 1e-3 && problem.anchor_gain < aim - 4.0 * shrink)
+    if (strict && round >= patient_rounds && round % 4 == 0 && shrink < 1e-3 &&
+        problem.anchor_gain < aim - 4.0 * shrink)
       aim -= shrink;
     add_cuts(ranks, candidate, std::move(violations.omega), aim, strict ? 6 : 2);
+    if (strict && round >= patient_rounds - problem.ports())
+      aim_lower_beyond_band(problem, candidate.cuts, shrink);
   }
   measure(problem, candidate);
   return candidate;

@@ -13,7 +13,7 @@ struct Candidate {
   ComplexMatrix residual;
   /// Each sample's weighted squared error, summed over the entries.
   Vector squares;
-  /// The same summed over the samples being fitted.
+  /// What the fit minimises: the same without the stretches, summed over the samples being fitted.
   double misfit = 0.0;
   /// As far as the last scan saw; 0 without one.
   double largest_gain = 0.0;

@@ -10,10 +10,15 @@ double peak_squares(const ModalModel& model) {
 }
 
 CutColumns::CutColumns(const std::vector<Cut>& cuts, Index ports)
-    : omega(std::ssize(cuts)), multipliers(omega.size()), V(ports, omega.size()), U(ports, 2 * omega.size()) {
+    : omega(std::ssize(cuts)),
+      multipliers(omega.size()),
+      slacks(omega.size()),
+      V(ports, omega.size()),
+      U(ports, 2 * omega.size()) {
   for (Index j = 0; j < omega.size(); ++j) {
     omega[j] = cuts[j].omega;
     multipliers[j] = cuts[j].multiplier;
+    slacks[j] = cuts[j].slack;
     V.col(j) = cuts[j].v;
     U.col(2 * j) = cuts[j].u.real();
     U.col(2 * j + 1) = cuts[j].u.imag();
@@ -104,11 +109,13 @@ void LinearFit::solve(ModalModel& model, std::vector<Cut>& cuts, double level, d
   // The true condition is |H v| <= level. Its curvature enters as multiplier |H v - level u|^2 / 2.
   Matrix X = data_products_ + prior_descent(Matrix::Zero(prior_.rows(), m));
   if (restraint > 0.0) X += (restraint * peak_metric_).asDiagonal() * coefficients(model);
-  multiply(level, cut_fractions, Op::plain, forces(columns.multipliers), Op::transposed, 1.0, X);
+  const Vector levels = level - columns.slacks.array();
+  multiply(1.0, cut_fractions, Op::plain, forces(columns.multipliers.cwiseProduct(levels)), Op::transposed,
+           1.0, X);
 
   std::vector<Factor> factors;
   Matrix K = Matrix::Zero(count, count);
-  Vector excess = Vector::Constant(count, -level);
+  Vector excess = -levels;
   for (std::size_t g = 0; g < groups_.size(); ++g) {
     const Factor& factor = factors.emplace_back(factorise(g, columns, cut_fractions, restraint));
     auto whitened = X.middleCols(groups_[g].first, groups_[g].count);

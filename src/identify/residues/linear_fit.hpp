@@ -13,7 +13,7 @@ double peak_squares(const ModalModel& model);
 
 /// The cuts as columns, real and imaginary parts alternating where the matrix is real.
 struct CutColumns {
-  Vector omega, multipliers;
+  Vector omega, multipliers, slacks;
   ComplexMatrix V;
   Matrix U;
 

@@ -13,6 +13,8 @@ struct Cut {
   /// Its Lagrange multiplier, and for how many rounds that has been zero.
   double multiplier = 0.0;
   int idle_rounds = 0;
+  /// How far below the level it aims.
+  double slack = 0.0;
 };
 
 /// From 0 to far beyond the poles and then infinity, in steps of `fraction` of the distance to the nearest

@@ -5,11 +5,13 @@ namespace {
 
 /// The size of Z or Y that maps to a matched port. The largest keeps S nearly linear in the data, as a
 /// uniform error needs; the middle one keeps the small values apart from a short, as a relative error needs.
+/// A many-port's largest value is one resonance, beside which all else would be a short on the edge of
+/// passivity.
 double immittance_unit(const SampleTable& table, bool is_relative) {
   const Vector sizes = table.collect(Vector(table.values.rowwise().norm()));
   const double largest = sizes.maxCoeff(), smallest = (sizes.array() > 0.0).select(sizes, largest).minCoeff();
   if (largest == 0.0) return 1.0;
-  return is_relative ? std::sqrt(largest) * std::sqrt(smallest) : largest;
+  return is_relative ? std::sqrt(largest) * std::sqrt(smallest) : largest / static_cast<double>(table.ports);
 }
 
 /// Lowers the singular values to just under 1, where a value that must be matched is not strictly passive.
@@ -46,6 +48,18 @@ void ScatteringProblem::leave_out(const Indices& samples) {
   if (dc_value) emphasis[0] = dc_emphasis * static_cast<double>(table.samples());
   fit_weights = Vector(emphasis(table.held)).asDiagonal() * error_weights;
   energy = table.ranks.sum(weighted_squares(table.values, fit_weights).sum());
+}
+
+Vector ScatteringProblem::error_squares(const ComplexMatrix& residual) const {
+  if (stretches.cols() == 0) return weighted_squares(residual, error_weights);
+  Vector squares(residual.rows());
+  for (Index row = 0; row < squares.size(); ++row) {
+    const ComplexMatrix stretch = sample_at(stretches, row, ports());
+    squares[row] = complex_product(stretch, Op::plain,
+                                   complex_product(sample_at(residual, row, ports()), Op::plain, stretch))
+                       .squaredNorm();
+  }
+  return squares.cwiseProduct(error_weights.col(0));
 }
 
 Indices ScatteringProblem::fitted_samples(Index count) const {
@@ -99,12 +113,19 @@ ScatteringProblem scattering_problem(CaseContext& context, const BandData& data,
   if (data.parameter != Parameter::S) {
     const double unit = immittance_unit(table, measure.is_relative);
     problem.reference.setConstant(data.parameter == Parameter::Z ? unit : 1.0 / unit);
+    if (m > 1) problem.stretches.resize(table.values.rows(), m * m);
     // With x = value / unit:  d value = unit (x + I) dS (x + I) / 2.
     for (Index row = 0; row < table.values.rows(); ++row) {
       const ComplexMatrix shifted = sample_at(table.values, row, m) / unit + ComplexMatrix::Identity(m, m);
       // The stretch is at least 1 for passive data, and active data must not lose its weight.
       const double stretch = std::max(1.0, shifted.squaredNorm() / static_cast<double>(m));
       problem.error_weights(row, 0) *= std::pow(0.5 * unit * stretch, 2);
+      const double mean_square = shifted.squaredNorm() / static_cast<double>(m);
+      if (m > 1)
+        problem.stretches.row(row) =
+            (mean_square > 0.5 ? ComplexMatrix(shifted / std::sqrt(stretch)) : ComplexMatrix::Identity(m, m))
+                .reshaped()
+                .transpose();
     }
     // Only active data can make x + I singular, and no passive model comes near such a sample.
     convert_rows(table.values, data.parameter, Parameter::S, problem.reference);

@@ -39,10 +39,16 @@ struct ScatteringProblem {
   double ample_error = 0.0;
   /// About the weighted distance of the data from passive: no fit keeps a smaller error.
   double least_error = 0.0;
+  /// For Z or Y of several ports, a row for each held sample: the matrix by which an error in S is multiplied
+  /// on both sides, over the mean factor that `error_weights` holds.
+  ComplexMatrix stretches = {};
 
   [[nodiscard]] const Grid& grid() const { return context.grid(); }
   [[nodiscard]] Index ports() const { return table.ports; }
   [[nodiscard]] bool weighs_entries() const { return error_weights.cols() > 1; }
+
+  /// The weighted squared error of each held sample, with the stretches.
+  [[nodiscard]] Vector error_squares(const ComplexMatrix& residual) const;
 
   /// Collective: leaves these samples out of the fit, and takes all others in.
   void leave_out(const Indices& samples);

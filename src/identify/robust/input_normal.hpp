@@ -1,3 +1,4 @@
+// A well-conditioned basis for a modal model.
 #pragma once
 
 #include "model/modal_model.hpp"

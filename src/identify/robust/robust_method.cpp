@@ -1,5 +1,6 @@
 #include "identify/robust/robust_method.hpp"
 
+#include "identify/realization/modal_zeros.hpp"
 #include "identify/robust/input_normal.hpp"
 #include "identify/robust/weighted_search.hpp"
 
@@ -23,7 +24,9 @@ double error_on_left_out(const WeightedSearch& search, const BandData& data) {
   return std::sqrt(squares / static_cast<double>(std::ssize(samples) * values.cols()));
 }
 
+/// NaN if no cut holds the model back.
 double error_without_enforcement(const WeightedSearch& search, const BandData& data) {
+  if (search.result.solved.candidate.cuts.empty()) return not_a_number;
   ModalModel model = search.result.solved.candidate.model;
   std::vector<Cut> no_cuts;
   search.result.solved.fit->solve(model, no_cuts, 1.0);
@@ -43,6 +46,9 @@ void make_passive(const ScatteringProblem& problem, Solved& solved, const ScanSe
   const CaseContext::Stage stage(problem.context, &StageSeconds::enforcement);
   Candidate& candidate = solved.candidate;
   const Enforcement strictly{.scan = scan, .tolerance = 5e-3, .max_rounds = 60, .strict = true};
+  if (!problem.feedthrough && !problem.dc_value && candidate.cuts.empty() &&
+      find_violations(problem.table.ranks, candidate.model, scan).largest_gain <= scan.level)
+    return;
   if (auto settled = settle(*solved.fit, candidate.model, candidate.cuts, strictly))
     candidate = std::move(*settled);
   candidate.residual = {};
@@ -93,6 +99,8 @@ Verified fit_robust(CaseContext& context, const BandData& data, const DeviceSamp
                before_enforcement = error_without_enforcement(search, data);
 
   ScanSettings scan{level_for(problem, solved.candidate.error()), 0.25, true, {}};
+  bool by_roots = context.settings().realization == Realization::spectral &&
+                  root_finding_pays(solved.candidate.model.order(), problem.ports());
   std::string fault;
   for (int attempt = 0; scan.level > lowest_level; ++attempt) {
     // Enforcement.
@@ -104,7 +112,10 @@ Verified fit_robust(CaseContext& context, const BandData& data, const DeviceSamp
     try {
       // Realization and verification.
       Realized realized =
-          realize(context, {input_normal_form(context.grid(), model), Parameter::S, problem.reference}, data);
+          by_roots
+              ? realize_by_roots(context, model, problem.reference, data)
+              : realize(context, {input_normal_form(context.grid(), model), Parameter::S, problem.reference},
+                        data);
       fault = "rounding in the spectral-zero step spoils its response";
       if (!drowns_in_rounding(realized, data, expected)) {
         Identified identified{
@@ -118,6 +129,11 @@ Verified fit_robust(CaseContext& context, const BandData& data, const DeviceSamp
       crossings = not_passive.crossings();
     } catch (const NumericalError& error) {
       fault = error.what();
+    }
+    // The Schur form takes over from a root finder that fails for another reason than a violation.
+    if (by_roots && (crossings.empty() || attempt > 0)) {
+      by_roots = false;
+      if (crossings.empty()) continue;
     }
     scan_more_strictly(scan, crossings, attempt, model.order());
   }

@@ -1,5 +1,7 @@
 #include "identify/robust/weighted_search.hpp"
 
+#include <utility>
+
 #include "identify/samples/small_responses.hpp"
 
 namespace phstudy {
@@ -7,6 +9,8 @@ namespace {
 
 /// By default a small value is allowed this share of its size, about a tenth of a decibel.
 constexpr double default_share = 0.01;
+/// A large model, whose states are dear, is allowed half a decibel, and may grow by this factor to reach it.
+constexpr double share_when_large = 0.06, most_growth_when_large = 1.3;
 /// A second search runs for a miss of this share. An impedance is read to a per cent, a stop band to a
 /// decibel.
 constexpr double missed_immittance = 0.02, missed_scattering = 0.08;
@@ -45,8 +49,8 @@ double rms_of(const SampleTable& table, const ComplexMatrix& values) {
 Judged judged(WeightedSearch search, const BandData& data, std::optional<double> small_size = std::nullopt) {
   Judged result{std::move(search)};
   Candidate& candidate = result.search.result.solved.candidate;
-  result.residual = std::move(candidate.residual);
-  if (data.parameter != Parameter::S) {
+  result.residual = std::exchange(candidate.residual, {});
+  if (data.parameter != Parameter::S || result.residual.cols() == 0) {
     result.residual = result.search.values_of(candidate.model, data, data.table.held_omega());
     result.residual = data.table.values - result.residual;
   }
@@ -57,7 +61,7 @@ Judged judged(WeightedSearch search, const BandData& data, std::optional<double>
 }
 
 /// Tightens every value's tolerance until the worst meets the target, or that stops helping.
-WeightedSearch search_to_relative_target(CaseContext& context, const BandData& data, Index max_order) {
+Judged search_to_relative_target(CaseContext& context, const BandData& data, Index max_order) {
   const double target = *context.settings().target_relative_error;
   std::optional<Judged> best;
   double share = target / peak_over_rms;
@@ -74,7 +78,7 @@ WeightedSearch search_to_relative_target(CaseContext& context, const BandData& d
       break;
     share *= std::clamp(0.7 * target / best->miss.error, 0.1, 0.5);
   }
-  return std::move(best->search);
+  return std::move(*best);
 }
 
 WeightedSearch with_small_values_held(CaseContext& context, const BandData& data, Index max_order,
@@ -90,8 +94,12 @@ WeightedSearch with_small_values_held(CaseContext& context, const BandData& data
     return std::move(plain.search);
 
   // Scaled so that the weighted error of S is in the units of S, and that of Z or Y is a relative one.
-  const double unit = is_scattering ? plain.error : default_share;
-  const Matrix weights = unit * unit * tolerance_weights(data, plain.residual, {default_share, plain.error});
+  const double share = is_large(first.model) ? share_when_large : default_share;
+  if (is_large(first.model))
+    max_order = std::min(
+        max_order, static_cast<Index>(most_growth_when_large * static_cast<double>(first.model.order())));
+  const double unit = is_scattering ? plain.error : share;
+  const Matrix weights = unit * unit * tolerance_weights(data, plain.residual, {share, plain.error});
   plain.residual = {};
   // Z and Y change their reference, and so their poles.
   const bool keeps_poles = is_scattering;
@@ -124,13 +132,21 @@ ComplexMatrix WeightedSearch::values_of(const ModalModel& model, const BandData&
 WeightedSearch weighted_search(CaseContext& context, const BandData& data, Index max_order) {
   const FitSettings& settings = context.settings();
   const bool follows_data = settings.weighting == Weighting::automatic && !settings.target_error;
-  if (settings.target_relative_error && !settings.target_error && settings.weighting != Weighting::uniform)
-    return search_to_relative_target(context, data, max_order);
-  WeightedSearch plain = search_under(
+  std::optional<Judged> relative;
+  if (settings.target_relative_error && !settings.target_error && settings.weighting != Weighting::uniform) {
+    relative = search_to_relative_target(context, data, max_order);
+    if (relative->miss.error <= *settings.target_relative_error || context.ran_out_of_time())
+      return std::move(relative->search);
+  }
+  WeightedSearch search = search_under(
       context, data, {data.weights, settings.weighting == Weighting::relative, settings.target_error},
       max_order);
-  if (!follows_data) return plain;
-  return with_small_values_held(context, data, max_order, judged(std::move(plain), data));
+  if (follows_data)
+    search = with_small_values_held(context, data, max_order, judged(std::move(search), data));
+  if (!relative) return search;
+  // A target that is out of reach must not cost the large values their accuracy for nothing.
+  Judged usual = judged(std::move(search), data);
+  return std::move(relative->miss.error < 0.5 * usual.miss.error ? relative->search : usual.search);
 }
 
 }  // namespace phstudy

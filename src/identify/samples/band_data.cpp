@@ -64,6 +64,13 @@ double BandData::rms_error(const ComplexMatrixView& model_values) const {
 }
 
 BandData band_data(SampleTable in_band, const FrequencyResponse& device, const FitSettings& settings) {
+  // Errors are sums of squares, which must neither overflow nor vanish.
+  constexpr double widest = 1e100;
+  const double largest =
+      in_band.ranks.max(in_band.values.size() == 0 ? 0.0 : interleaved(in_band.values).cwiseAbs().maxCoeff());
+  if (largest > widest || (largest > 0.0 && largest < 1.0 / widest && device.parameter != Parameter::S))
+    throw std::invalid_argument(fmt::format(
+        "the largest value, {:g}, is outside the range from 1e-100 to 1e100; check the unit", largest));
   Matrix weights = error_weights(in_band, device.parameter, settings.weighting);
   Vector given = Vector::Ones(in_band.samples());
   if (!settings.weights.empty()) {
@@ -77,8 +84,10 @@ BandData band_data(SampleTable in_band, const FrequencyResponse& device, const F
   weights = held_given.asDiagonal() * weights;
   const double omega_unit = nearest_power_of_two(in_band.omega.maxCoeff());
   in_band.omega /= omega_unit;
-  return {std::move(in_band), omega_unit,         device.parameter,     device.z0,
-          device.feedthrough, std::move(weights), std::move(held_given)};
+  return {std::move(in_band),    omega_unit,
+          device.parameter,      device.z0,
+          device.feedthrough,    std::move(weights),
+          std::move(held_given), settings.target_relative_error.value_or(1.0)};
 }
 
 BandData with_dc_sample(BandData data, const Matrix& value) {
@@ -103,7 +112,8 @@ std::optional<Matrix> given_dc_value(const FitSettings& settings, const BandData
   const Index m = data.table.ports;
   if (std::ssize(settings.dc_value) != m * m) {
     throw std::invalid_argument(
-        fmt::format("dc_value has {} entries, and a {}-port needs {}", settings.dc_value.size(), m, m * m));
+        fmt::format("dc_value has {0} entries, and a {1}-port needs {2}, as {1} rows of {1}",
+                    settings.dc_value.size(), m, m * m));
   }
   const Matrix value = Matrix::Map(settings.dc_value.data(), m, m).transpose();
   // Values typed with six digits may overstep by this much.

@@ -21,6 +21,8 @@ struct BandData {
   Matrix weights;
   /// The factor in them that the setting `weights` gives each held sample.
   Vector given_weights;
+  /// The setting `target_relative_error`, or 1.
+  double relative_target = 1.0;
 
   /// Collective: that error, for a model's values at the held samples.
   [[nodiscard]] double weighted_error(const ComplexMatrixView& model_values) const;

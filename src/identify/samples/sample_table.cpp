@@ -85,6 +85,42 @@ ComplexVector lag_correlations(const ComplexMatrix& rows, Index lag) {
          rows.squaredNorm();
 }
 
+double unpredicted_variance(const Complex* x, Index count) {
+  double now = 0.0, one = 0.0, two = 0.0;
+  Complex cross = 0.0, with_one = 0.0, with_two = 0.0;
+  for (Index k = 2; k < count; ++k) {
+    now += std::norm(x[k]);
+    one += std::norm(x[k - 1]);
+    two += std::norm(x[k - 2]);
+    cross += std::conj(x[k - 1]) * x[k - 2];
+    with_one += std::conj(x[k - 1]) * x[k];
+    with_two += std::conj(x[k - 2]) * x[k];
+  }
+  one *= 1.0 + 1e-13;
+  const double determinant = one * two - std::norm(cross);
+  if (!(determinant > 0.0)) return now / static_cast<double>(count - 2);
+  const Complex a = (two * with_one - cross * with_two) / determinant;
+  const Complex b = (one * with_two - std::conj(cross) * with_one) / determinant;
+  double left = 0.0;
+  for (Index k = 2; k < count; ++k) left += std::norm(x[k] - a * x[k - 1] - b * x[k - 2]);
+  return left / (static_cast<double>(count - 4) * (1.0 + std::norm(a) + std::norm(b)));
+}
+
+double typical_noise(const ComplexMatrix& rows) {
+  constexpr Index most_runs = 7, fewest_rows = 8, most_rows = 32;
+  if (rows.rows() < fewest_rows) return 0.0;
+  const Index run = std::min(rows.rows(), most_rows);
+  std::vector<double> variances;
+  for (const Index first : evenly_spread(most_runs, rows.rows() - run + 1)) {
+    double& variance = variances.emplace_back(0.0);
+    for (Index column = 0; column < rows.cols(); ++column)
+      variance += unpredicted_variance(&rows.coeffRef(first, column), run);
+    if (std::isnan(variance)) variance = infinity;
+  }
+  std::ranges::sort(variances);
+  return std::sqrt(variances[variances.size() / 2]);
+}
+
 double white_share(const ComplexMatrix& rows) {
   const Index N = rows.rows();
   const double energy = rows.squaredNorm();

@@ -1,3 +1,4 @@
+// Samples dealt out over the ranks of a case, and what is asked of them as a whole.
 #pragma once
 
 #include "linalg/dense.hpp"
@@ -70,6 +71,14 @@ ComplexMatrix fold_entries(const ComplexMatrix& rows);
 
 /// Each column's correlation with itself `lag` rows on, over the energy of all columns.
 ComplexVector lag_correlations(const ComplexMatrix& rows, Index lag);
+
+/// The variance of what the two samples before each do not predict. A delay, however fast it turns, is
+/// predicted, and noise is not. Needs at least 5 values.
+double unpredicted_variance(const Complex* x, Index count);
+
+/// The root of that variance, summed over the columns, in the median of a few runs of rows. 0 for too few
+/// rows.
+double typical_noise(const ComplexMatrix& rows);
 
 /// The share of the columns' energy that changes at random from row to row.
 double white_share(const ComplexMatrix& rows);

@@ -12,29 +12,6 @@ constexpr double null_depth = 0.3;
 /// Enough samples to estimate noise within a fifth, and few enough to follow it over a sweep.
 constexpr Index noise_run = 24;
 
-/// The variance of what the two samples before each do not predict. A delay, however fast it turns, is
-/// predicted, and noise is not.
-double unpredicted_variance(const Complex* x, Index count) {
-  double now = 0.0, one = 0.0, two = 0.0;
-  Complex cross = 0.0, with_one = 0.0, with_two = 0.0;
-  for (Index k = 2; k < count; ++k) {
-    now += std::norm(x[k]);
-    one += std::norm(x[k - 1]);
-    two += std::norm(x[k - 2]);
-    cross += std::conj(x[k - 1]) * x[k - 2];
-    with_one += std::conj(x[k - 1]) * x[k];
-    with_two += std::conj(x[k - 2]) * x[k];
-  }
-  one *= 1.0 + 1e-13;
-  const double determinant = one * two - std::norm(cross);
-  if (!(determinant > 0.0)) return now / static_cast<double>(count - 2);
-  const Complex a = (two * with_one - cross * with_two) / determinant;
-  const Complex b = (one * with_two - std::conj(cross) * with_one) / determinant;
-  double left = 0.0;
-  for (Index k = 2; k < count; ++k) left += std::norm(x[k] - a * x[k - 1] - b * x[k - 2]);
-  return left / (static_cast<double>(count - 4) * (1.0 + std::norm(a) + std::norm(b)));
-}
-
 /// One entry over the sweep.
 struct EntryProfile {
   Vector size, level, noise;
@@ -87,6 +64,8 @@ RelativeMiss worst_relative_miss(const BandData& data, const ComplexMatrix& resi
   const SampleTable& table = data.table;
   const Vector least = floors(data);
   const double lowest = least.minCoeff();
+  // Noise alone must not miss a target.
+  const double clearance = std::max(clear_of_noise, 2.0 * noise_peak / data.relative_target);
   double excess = 0.0;
   // The error, the ratio's two parts, the sample and the entry.
   using Record = std::array<double, 5>;
@@ -97,7 +76,7 @@ RelativeMiss worst_relative_miss(const BandData& data, const ComplexMatrix& resi
     const EntryProfile profile(values, misses);
     for (Index k = 0; k < table.samples(); ++k) {
       const double size = profile.size[k], noise = profile.noise[k];
-      if (size < std::max({least[k], clear_of_noise * noise, null_depth * profile.level[k]})) continue;
+      if (size < std::max({least[k], clearance * noise, null_depth * profile.level[k]})) continue;
       const double miss = std::sqrt(std::norm(misses[k]));
       if (size < small_size) excess = std::max(excess, (miss - noise_peak * noise) / size);
       if (miss <= worst[0] * size) continue;

@@ -1,3 +1,4 @@
+// Ranks poles by what adding or removing each is worth.
 #pragma once
 
 #include <optional>

@@ -1,3 +1,4 @@
+// Adds poles where the residual asks for them.
 #pragma once
 
 #include "identify/refinement/refinement.hpp"

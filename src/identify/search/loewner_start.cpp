@@ -13,7 +13,7 @@ constexpr double usable_share = 0.7;
 constexpr double usable_share_of_whole = 0.92;
 /// Noise in the samples moves the poles less in a larger pencil. Beyond this many rows for each state,
 /// refinement on all samples does better for its time.
-constexpr double most_rows_per_state = 2.1;
+constexpr double most_rows_per_state = 2.7;
 /// A further order is tried only if it differs by this share, which is about what the next pruning finds.
 constexpr double least_change_of_order = 0.03;
 constexpr int most_trials = 3;
@@ -23,6 +23,11 @@ constexpr double first_caution = 2.0;
 constexpr double paying_share = 0.75;
 /// A small model within this share of the data's spread is cheap to refine, so a pencil must do more for it.
 constexpr double near_share = 0.05, paying_share_when_near = 0.45;
+/// Poles that stand for noise also patch the error of the true ones. A model without them may be this much
+/// worse, and refinement still does more with it.
+constexpr double patching_gain = 2.0;
+/// A larger one belongs to a model whose aim is above what the quick decomposition resolves.
+constexpr Index largest_accurate_pencil = 1000;
 /// Below this order, a trial costs less than deciding against it can lose.
 constexpr Index always_tried = 60;
 
@@ -48,6 +53,7 @@ class StartSearch {
       start_.is_cut_short = !problem_.context.has_time_for(flops_of_pencil(size));
       if (start_.is_cut_short) break;
       ShiftedPencil pencil(problem_, size);
+      too_low_ = 0;
       start_.singular_values = pencil.singular_values();
       if (!needs_larger(pencil, size == largest)) {
         try_lower_orders(pencil);
@@ -63,7 +69,10 @@ class StartSearch {
   struct Trial {
     Index order = 0;
     double error = infinity;
-    bool leaves_noise = false;
+    /// The share of the squared error that changes at random from sample to sample.
+    double white = 0.0;
+
+    [[nodiscard]] bool leaves_noise() const { return white > noise_share; }
   };
 
   [[nodiscard]] const Candidate& best() const { return start_.solved.candidate; }
@@ -90,19 +99,34 @@ class StartSearch {
     return std::min(order, top);
   }
 
-  /// Keeps the model of that order if it is the best so far.
-  Trial try_order(ShiftedPencil& pencil, Index order) {
+  /// Only a trial near the data tells noise from what it has missed, whose rough part is under a twentieth.
+  [[nodiscard]] Index order_clear_of_noise(const ShiftedPencil& pencil) const {
+    return is_far_off() || noise_ < 0.05 * latest_.error
+               ? pencil.rank()
+               : std::min(pencil.rank(), pencil.order_above(noise_) + 2);
+  }
+
+  [[nodiscard]] bool is_far_off() const { return latest_.error > far_off_share * problem_.spread; }
+
+  /// Keeps the model of that order if it is the best so far, or its error is under `accepted_error`.
+  Trial try_order(ShiftedPencil& pencil, Index order, double accepted_error = 0.0) {
     problem_.context.check_interrupt();
     const double expected = std::max(pencil.expected_error(order), price_.good_enough(order));
     // A ridge that suits a larger error would hold the model back.
     const double hoped = std::min(0.1 * best().error(), expected);
     Solved solved = solve_linear(problem_, pencil.modes(order), {}, hoped, Gain::free);
+    // Only now is the size of the terms known, and a delay's may be far larger than the ridge allowed for.
+    const ModalModel& model = solved.candidate.model;
+    if (ranks_.any(solved.fit->ridge() * peak_squares(model) > 0.3 * solved.candidate.misfit &&
+                   ridge_for(problem_, model, hoped) < 0.1 * solved.fit->ridge()))
+      solved = solve_linear(problem_, model, {}, hoped, Gain::free);
     if (price_.is_good_enough(solved.candidate)) limit_gain(problem_, solved);
     const Candidate& candidate = solved.candidate;
-    const Trial trial{order, ranks_.max(candidate.error()),
-                      ranks_.any(white_share(folded_residual(problem_.table, candidate.residual,
-                                                             problem_.error_weights)) > noise_share)};
-    if (price_.advantage(candidate, best()) > 0.0) {
+    const ComplexMatrix folded = folded_residual(problem_.table, candidate.residual, problem_.error_weights);
+    const Trial trial{order, ranks_.max(candidate.error()), ranks_.max(white_share(folded))};
+    noise_ = std::min(noise_, ranks_.max(typical_noise(folded) / static_cast<double>(problem_.ports())));
+    if (!price_.is_good_enough(candidate)) too_low_ = std::max(too_low_, order);
+    if (price_.advantage(candidate, best()) > 0.0 || trial.error < accepted_error) {
       problem_.context.report(order, trial.error);
       start_.solved = std::move(solved);
     }
@@ -115,12 +139,12 @@ class StartSearch {
         is_last && pencil.size() + 4 * problem_.ports() >= ShiftedPencil::largest_size(problem_);
     const auto usable = static_cast<Index>((is_whole ? usable_share_of_whole : usable_share) *
                                            static_cast<double>(pencil.size()));
-    const Index top = std::min({usable, pencil.rank(), max_order_});
-    const Index order = order_that_suffices(pencil, first_caution, top);
+    const auto top = [&] { return std::min({usable, max_order_, order_clear_of_noise(pencil)}); };
+    const Index order = order_that_suffices(pencil, first_caution, top());
     is_limiting_ = order == usable || order == max_order_;
     // The error of a delay falls off a cliff at the right order, and trials before it teach nothing. Noise
     // looks the same in the singular values, so every other pencil is tried all the same.
-    skipped_last_ = !skipped_last_ && !is_last && is_limiting_ &&
+    skipped_last_ = !skipped_last_ && is_far_off() && !is_last && is_limiting_ &&
                     ranks_.any(pencil.expected_error(order) > 0.1 * problem_.spread) && order > always_tried;
     if (skipped_last_) return true;
 
@@ -129,23 +153,31 @@ class StartSearch {
     const auto suffices = [&] {
       return price_.is_good_enough(best()) || latest_.error < problem_.least_error;
     };
-    if (!suffices() && !is_limiting_ && !latest_.leaves_noise) {
+    if (!suffices() && !is_limiting_ && !latest_.leaves_noise()) {
       const double factor = 2.0 * latest_.error / std::max(pencil.expected_error(order), 1e-100);
       const auto next = static_cast<Index>((1.0 + 1.5 * least_change_of_order) * static_cast<double>(order));
-      const Index higher = std::max(std::min(next, top), order_that_suffices(pencil, factor, top));
+      // The singular values of a clean delay reach rounding before its error is small.
+      if (next >= pencil.rank() && pencil.size() <= largest_accurate_pencil) pencil.resolve_small_values();
+      const Index higher = std::max(std::min(next, top()), order_that_suffices(pencil, factor, top()));
       if (differs(higher, order) && problem_.context.has_time_for(flops_to_finish(problem_, higher))) {
         const Trial second = try_order(pencil, higher);
         if (second.error < latest_.error) latest_ = second;
       }
     }
     if (suffices()) return false;
-    if (latest_.leaves_noise && latest_.error < 2.0 * before.error && latest_.error < 0.5 * problem_.spread)
+    if (latest_.leaves_noise() && latest_.error < 2.0 * before.error && latest_.error < 0.5 * problem_.spread)
       return false;
-    if (latest_.error > far_off_share * problem_.spread) {
-      stalls_ = before.error < 0.5 * problem_.spread && latest_.error > 0.8 * before.error ? stalls_ + 1 : 0;
+    if (is_far_off()) {
+      // A pencil cannot see entries that are small beside the others' noise, however much they weigh.
+      const bool holds_large_entries =
+          problem_.weighs_entries() && pencil.singular_values()[usable] < 0.02 * pencil.singular_values()[0];
+      const bool should_fall = holds_large_entries || before.error < 0.5 * problem_.spread;
+      stalls_ = should_fall && latest_.error > 0.8 * before.error ? stalls_ + 1 : 0;
       return stalls_ < 2 && (is_limiting_ || !has_rows_to_spare(pencil));
     }
     // Refinement takes over once a larger pencil has stopped paying.
+    latest_.order = std::min(latest_.order, order_clear_of_noise(pencil));
+    is_limiting_ = is_limiting_ && latest_.order == order;
     const bool refines_well = !is_large(best().model) && latest_.error < near_share * problem_.spread;
     const bool pays = latest_.error < (refines_well ? paying_share_when_near : paying_share) * before.error;
     return pays && (is_limiting_ || !has_rows_to_spare(pencil));
@@ -162,24 +194,25 @@ class StartSearch {
   /// A model that is good enough goes down to the order that just is. One that is not drops the states whose
   /// singular values lie under its error.
   void try_lower_orders(ShiftedPencil& pencil) {
-    if (problem_.context.settings().order) return;
-    Index failed = 0;
+    const bool is_done = !problem_.target && is_large(best().model) && price_.is_good_enough(best());
+    if (is_done || problem_.context.settings().order) return;
     for (int trial = 1; trial < most_trials; ++trial) {
       const Index order = std::min(best().model.order(), pencil.rank());
       const double error = ranks_.max(best().error());
       const bool is_good = price_.is_good_enough(best());
-      Index lower = (pencil.singular_values().array() > 0.3 * error).count();
+      Index lower =
+          std::min(order_clear_of_noise(pencil), (pencil.singular_values().array() > 0.3 * error).count());
       if (is_good) {
         const double factor = error / std::max(pencil.expected_error(order), 1e-100);
         lower = order_that_suffices(pencil, 1.15 * std::min(factor, 2.0), order);
       }
-      if (lower <= failed) lower = (failed + order) / 2;
+      if (is_good && lower <= too_low_ + too_low_ / 50) lower = (too_low_ + order) / 2;
       if (lower >= order || !differs(lower, order) ||
           !problem_.context.has_time_for(flops_to_finish(problem_, order)))
         return;
-      try_order(pencil, lower);
+      const bool drops_noise = !is_good && lower == order_clear_of_noise(pencil);
+      try_order(pencil, lower, drops_noise ? patching_gain * error : 0.0);
       if (!is_good) return;
-      if (best().model.order() >= order) failed = lower;
     }
   }
 
@@ -189,6 +222,9 @@ class StartSearch {
   Index max_order_;
   LoewnerStart start_;
   Trial latest_;
+  double noise_ = infinity;
+  /// The highest order of the latest pencil that was not good enough.
+  Index too_low_ = 0;
   /// Whether the latest pencil was too small for the order that its singular values ask for.
   bool is_limiting_ = false;
   bool skipped_last_ = false;

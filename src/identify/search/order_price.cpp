@@ -9,7 +9,7 @@ constexpr double share_of_target = 0.95;
 /// Simulated data can be followed to any accuracy, with ever more states. Without a target, a small model
 /// stops near the least error that the passivity margin allows. The aim then rises with the square of the
 /// order, since a digit costs more time the larger the model is, up to an error that no bench resolves.
-constexpr double finest_aim = 3e-7, coarsest_aim = 2e-4, order_that_doubles_aim = 40.0;
+constexpr double finest_aim = 5e-7, coarsest_aim = 4e-4, order_that_doubles_aim = 40.0;
 
 /// Well above `small_model` states, 10 % more must take 5 % off the squared error.
 constexpr double economy_without_target = 0.5, small_model = 80.0;
@@ -48,8 +48,10 @@ double OrderPrice::next_state(Index order) const {
 
 double OrderPrice::score(Index order, double error) const {
   // Outweighs any price of states.
-  constexpr double aim_met = -1e6;
-  double score = error <= good_enough(order) ? aim_met : 2.0 * std::log(error);
+  constexpr double target_met = -1e6;
+  double score = problem_.target && error <= good_enough(order)
+                     ? target_met
+                     : 2.0 * std::log(std::max(error, good_enough(0)));
   for (Index k = 0; k < order; ++k) score += next_state(k);
   return score;
 }

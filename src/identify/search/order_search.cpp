@@ -30,7 +30,16 @@ constexpr double gain_over_linear = 3.0;
 
 /// What a round of growth must take off the score, times the model's thrift. A target that is still missed is
 /// worth smaller steps.
-constexpr double least_progress = 0.05, least_progress_to_target = 0.005;
+constexpr double least_progress = 0.025, least_progress_to_target = 0.005;
+
+/// An aim that no one asked for is not worth growing a model for, if it is this close. Growth follows
+/// rounding at such errors, and the order would then differ from one machine to the next.
+bool is_as_good_as_done(const ScatteringProblem& problem, const Candidate& candidate) {
+  constexpr double leeway = 10.0, unresolved_error = 1e-4;
+  const double aim = OrderPrice(problem).good_enough(candidate.model.order());
+  return !problem.target && !problem.context.settings().order && is_frugal(candidate.model) &&
+         problem.table.ranks.any(candidate.error() <= std::min(leeway * aim, unresolved_error));
+}
 
 class OrderSearch {
  public:
@@ -39,6 +48,10 @@ class OrderSearch {
 
   /// From a Loewner start to the model that is best for its price.
   Solved run(Solved start) {
+    if (order_of(start) <= max_order_ && is_as_good_as_done(problem_, start.candidate)) {
+      limit_gain(problem_, start);
+      if (is_as_good_as_done(problem_, start.candidate)) return start;
+    }
     Solved solved = grown(first_model(std::move(start)));
     return shrunk(std::move(solved));
   }
@@ -84,13 +97,12 @@ class OrderSearch {
   }
 
   Solved first_model(Solved start) {
-    const Removal removal{.states = order_of(start) - max_order_, .worth = state_worth(start)};
-    const bool is_done = removal.states <= 0 && price_.is_good_enough(start.candidate);
-    if (is_done) return start;
-    ModalModel fewer = with_fewer_poles(start, removal);
+    if (order_of(start) <= max_order_ && price_.is_good_enough(start.candidate)) return start;
+    ModalModel fewer =
+        with_fewer_poles(start, {.states = order_of(start) - max_order_, .worth = state_worth(start)});
     start.fit.reset();
     start.candidate.residual = {};
-    return improved(solved_from(start, std::move(fewer)));
+    return pruned(improved(solved_from(start, std::move(fewer))));
   }
 
   Solved refined(Solved solved) {
@@ -180,9 +192,10 @@ class OrderSearch {
   /// So poles that seem worth several times their price, or the room left under the target, go on trial.
   Solved shrunk(Solved best) {
     constexpr double boldest = 9.0;
-    if (is_frugal(best.candidate.model)) return best;
     const auto entries = static_cast<double>(problem_.table.samples() * problem_.table.values.cols());
+    if (is_frugal(best.candidate.model) && price_.is_good_enough(best.candidate)) return best;
     best = truncated(std::move(best));
+    if (is_frugal(best.candidate.model)) return best;
     for (double factor = boldest;
          factor > 1.5 && problem_.context.has_time_for(flops_to_finish(problem_, order_of(best)));) {
       const double room =
@@ -264,6 +277,7 @@ SearchResult search_order(ScatteringProblem& problem, Index max_order, const Can
   result.solved =
       solve_linear(problem, result.before_refit, best.candidate.cuts, best.candidate.error(), Gain::limited);
   best = {};
+  if (is_as_good_as_done(problem, result.solved.candidate)) return result;
   const ModalModel& model = result.solved.candidate.model;
   const double good_enough = is_frugal(model) ? OrderPrice(problem).good_enough(model.order()) : 0.0;
   refine(problem, result.solved,

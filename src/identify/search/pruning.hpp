@@ -1,3 +1,4 @@
+// Removes the poles that do least.
 #pragma once
 
 #include "identify/refinement/refinement.hpp"

@@ -13,17 +13,11 @@ LoewnerSampling hankel_sampling(const ScatteringProblem& problem, Index size, do
   const Index available = std::ssize(problem.fitted_samples(table.samples()));
   const Index directions = std::clamp<Index>((size + available - 1) / available, 1, table.ports);
   LoewnerSampling sampling{problem.fitted_samples(std::max<Index>(2, size / directions)), directions,
-                           problem.context.settings().seed, Vector::Zero(table.samples())};
+                           problem.context.settings().seed};
   const Vector weights = table.collect(Vector(problem.error_weights.rowwise().mean()));
-  const Indices& taken = sampling.samples;
-  const double share = static_cast<double>(directions) / static_cast<double>(table.ports);
-  for (std::size_t k = 0; k < taken.size(); ++k) {
-    // Each side takes every other sample, so one stands for the span between its two neighbours.
-    const double span =
-        table.omega[taken[std::min(k + 1, taken.size() - 1)]] - table.omega[taken[k > 0 ? k - 1 : 0]];
-    const double distance = std::hypot(table.omega[taken[k]], shift);
-    sampling.scales[taken[k]] = std::sqrt(std::sqrt(weights[taken[k]]) * span / (two_pi * share * distance));
-  }
+  // The shift multiplies each state by its distance from x, which the last factor takes out again.
+  sampling.scales = quadrature_scales(table, sampling).array() *
+                    (weights.array() / (table.omega.array().square() + shift * shift)).sqrt().sqrt();
   return sampling;
 }
 
@@ -40,15 +34,28 @@ ShiftedPencil::ShiftedPencil(const ScatteringProblem& problem, Index size)
   LoewnerMatrices matrices =
       loewner_matrices(problem.grid(), tangential_data(problem.table, sampling, Side::left),
                        tangential_data(problem.table, sampling, Side::right));
+  directions_ = sampling.directions;
   L_ = std::move(matrices.L);
   shifted_ = std::move(matrices.L_sigma);
   shifted_.local() -= shift_ * L_.local();
   left_values_ = matrices.left_values.transpose();
   right_ = right_singular(shifted_);
+  forecast(resolved_singular_value);
+}
 
+void ShiftedPencil::resolve_small_values() {
+  Svd accurate = svd(shifted_);
+  right_ = {GridMatrix(shifted_.grid(), accurate.Vt.columns(), accurate.Vt.rows()),
+            std::move(accurate.values)};
+  add(1.0, accurate.Vt, accurate.Vt.all(), Op::transposed, 0.0, right_.V);
+  projected_L_ = {};
+  // The left vectors are formed from the right ones, which costs the last few digits.
+  forecast(1e-12);
+}
+
+void ShiftedPencil::forecast(double resolved) {
   const Vector& values = right_.values;
-  rank_ = std::min(this->size(),
-                   (values.array() > std::max(resolved_singular_value * values[0], 1e-100)).count());
+  rank_ = std::min(this->size(), (values.array() > std::max(resolved * values[0], 1e-100)).count());
   // A state shapes the response at about m / n of the samples, and the error is a mean over m^2 entries.
   expected_errors_ = Vector::Zero(values.size() + 1);
   double dropped = 0.0;
@@ -57,6 +64,12 @@ ShiftedPencil::ShiftedPencil(const ScatteringProblem& problem, Index size)
     expected_errors_[order] =
         error_over_dropped * std::sqrt(dropped / static_cast<double>((order + ports_) * ports_));
   }
+}
+
+Index ShiftedPencil::order_above(double noise) const {
+  // The RMS singular value of noise alone is noise m / sqrt(2 directions), and few are above four times that.
+  const double cut = noise * static_cast<double>(ports_) * std::sqrt(8.0 / static_cast<double>(directions_));
+  return std::min(rank_, (right_.values.array() > cut).count());
 }
 
 void ShiftedPencil::project(Index order) {

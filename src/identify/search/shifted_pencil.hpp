@@ -24,14 +24,20 @@ class ShiftedPencil {
   [[nodiscard]] Index rank() const { return rank_; }
   /// The weighted error to expect of an order, from the singular values that it drops.
   [[nodiscard]] double expected_error(Index order) const { return expected_errors_[order]; }
+  /// How many singular values stand above those that noise of this weighted size makes.
+  [[nodiscard]] Index order_above(double noise) const;
+
+  /// Replaces the quick decomposition by an SVD, which resolves a higher rank at three times the cost.
+  void resolve_small_values();
 
   /// The unstable poles are reflected, and C and D are zero.
   [[nodiscard]] ModalModel modes(Index order);
 
  private:
+  void forecast(double resolved);
   void project(Index order);
 
-  Index ports_, rank_ = 0;
+  Index ports_, directions_ = 1, rank_ = 0;
   double shift_;
   GridMatrix L_, shifted_;
   Matrix left_values_;

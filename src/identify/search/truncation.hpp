@@ -1,3 +1,4 @@
+// Finds fewer poles for the same response in the band.
 #pragma once
 
 #include "identify/residues/scattering_problem.hpp"

@@ -46,24 +46,39 @@ Activity measure_activity(const BandData& data) {
   const Index m = table.ports;
   const auto count = static_cast<double>(table.samples() * m);
   const double size = nearest_power_of_two(std::sqrt(table.ranks.sum(table.values.squaredNorm()) / count));
-  Matrix rows(table.values.rows(), 2);
-  for (Index row = 0; row < rows.rows(); ++row) {
+  const auto scattering_at = [&](Index row) -> ComplexMatrix {
     const ComplexMatrix value = sample_at(table.values, row, m);
-    double excess = 0.0;
-    if (data.parameter == Parameter::S) {
-      rows(row, 0) = largest_singular_value(value);
-      if (rows(row, 0) > 1.0) {
-        const Vector squares = hermitian_eigenvalues(complex_product(value, Op::transposed, value));
-        excess = (squares.cwiseMax(1.0).cwiseSqrt().array() - 1.0).matrix().norm();
-      }
-    } else {
-      const double gain =
-          largest_singular_value(convert(value / size, Parameter::Z, Parameter::S, Vector::Ones(m)));
-      rows(row, 0) = std::isfinite(gain) ? gain : 1.0 / rounding_unit;
-      if (rows(row, 0) > 1.0)
-        excess = hermitian_eigenvalues(0.5 * (value + value.adjoint())).cwiseMin(0.0).norm();
+    return data.parameter == Parameter::S
+               ? value
+               : convert(value / size, Parameter::Z, Parameter::S, Vector::Ones(m));
+  };
+  // Of passive data only the largest gain matters, and most samples are quickly seen to be below it. The
+  // strides let that bound rise early.
+  Matrix rows = Matrix::Zero(table.values.rows(), 2);
+  double largest = 0.0;
+  ComplexMatrix work;
+  for (Index stride = 64; stride > 0 && largest <= 1.0; stride /= 8) {
+    for (Index row = 0; row < rows.rows() && largest <= 1.0; row += stride) {
+      if (rows(row, 0) > 0.0) continue;
+      const ComplexMatrix S = scattering_at(row);
+      if (!is_norm_below(S, largest, work))
+        rows(row, 0) = S.allFinite() ? largest_singular_value(S) : infinity;
+      largest = std::max(largest, rows(row, 0));
     }
-    rows(row, 1) = excess / static_cast<double>(m);
+  }
+  const bool is_active = table.ranks.any(largest > 1.0);
+  for (Index row = 0; is_active && row < rows.rows(); ++row) {
+    const ComplexMatrix S = scattering_at(row), value = sample_at(table.values, row, m);
+    rows(row, 0) = S.allFinite() ? largest_singular_value(S) : 1.0 / rounding_unit;
+    if (rows(row, 0) <= 1.0) continue;
+    const Vector excess = data.parameter == Parameter::S
+                              ? Vector(hermitian_eigenvalues(complex_product(S, Op::transposed, S))
+                                           .cwiseMax(1.0)
+                                           .cwiseSqrt()
+                                           .array() -
+                                       1.0)
+                              : Vector(hermitian_eigenvalues(0.5 * (value + value.adjoint())).cwiseMin(0.0));
+    rows(row, 1) = excess.norm() / static_cast<double>(m);
   }
   rows = table.collect(rows);
   return {rows.col(0), rows.col(1)};

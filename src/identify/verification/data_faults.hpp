@@ -8,6 +8,7 @@ namespace phstudy {
 /// How far the samples are from passive.
 struct Activity {
   /// Each sample's largest singular value as scattering parameters. Z and Y refer to the data's own size.
+  /// If none is above 1, those below the largest may be 0.
   Vector gain;
   /// Each sample's distance from the nearest passive value: the RMS over the entries, in the data's units.
   Vector distance;

@@ -91,7 +91,7 @@ class Diagnosis {
     } else if (misses) {
       name_other_causes(noisy, explained);
     }
-    if (misses_small) name_small_response();
+    if (misses_small && !amplifies) name_small_response();
     if (!misses && is_coarse())
       sentences_.push_back(fmt::format(
           "the sweep is coarse: the model has {} states for {} samples, so it is less certain between them",
@@ -214,7 +214,10 @@ class Diagnosis {
     const Index order = result_.poles.size(), N = data_.table.samples();
     const Index limit = context_.max_order();
     if (!noisy && (settings_.order || order + 1 >= limit)) {
-      add("order-limit", fmt::format("the order limit of {} was hit", limit));
+      add("order-limit", fmt::format("the order limit of {} was hit{}", limit,
+                                     settings_.order || limit == settings_.max_order
+                                         ? ""
+                                         : ", which the memory sets; with more, pass --restart"));
       return;
     }
     if (explained) return;

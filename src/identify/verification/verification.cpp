@@ -78,6 +78,23 @@ class SampleComparison {
   Index first_ = 0;
 };
 
+/// Whether the transposed system, which rounds differently, gives the same values. Where it does not, neither
+/// would a user's own evaluation.
+bool evaluates_alike(const Realized& realized, const BandData& data, const ComplexMatrix& values) {
+  const GridStateSpace system = state_space(realized.model);
+  GridStateSpace transposed{GridMatrix(system.A.grid(), system.order(), system.order()), system.C.transpose(),
+                            system.B.transpose(), system.D.transpose()};
+  add(1.0, system.A, system.A.all(), Op::transposed, 0.0, transposed.A);
+  ComplexMatrix other = TransferFunction(std::move(transposed)).at(data.omega_unit * data.table.held_omega());
+  for (Index row = 0; row < other.rows(); ++row)
+    other.row(row) = sample_at(other, row, system.ports()).transpose().reshaped().transpose();
+  convert_rows(other, realized.form, data.parameter, data.z0);
+  const auto norm = [&](const ComplexMatrix& rows) {
+    return std::sqrt(data.table.ranks.sum(rows.squaredNorm()));
+  };
+  return norm(other - values) <= 0.02 * norm(values - data.table.values) + 1e-9 * norm(data.table.values);
+}
+
 void add_worst_miss(Metrics& metrics, const BandData& data, const ComplexMatrix& residual) {
   const RelativeMiss miss = worst_relative_miss(data, residual);
   if (std::isnan(miss.error)) return;
@@ -142,6 +159,10 @@ std::optional<Verified> verified_if_faithful(CaseContext& context, Identified id
   ComplexMatrix values = model_at(data.omega_unit * table.held_omega());
   const double weighted_error = data.weighted_error(values);
   if (!(weighted_error <= 1.05 * identified.expected_error + 1e-8)) return std::nullopt;
+  // Rounding can show where the way to the data's parameter inverts a matrix, or the error is tiny.
+  const bool is_delicate =
+      realized.form != data.parameter && (data.parameter != Parameter::S || weighted_error < 1e-6);
+  if (is_delicate && !evaluates_alike(realized, data, values)) return std::nullopt;
   const Vector largest = comparison.add(table, values);
   const Vector largest_above = comparison.add(device.above, model_at(device.above.held_omega()));
   table.ranks.sum_in_place(doubles_of(result.preview.data));
@@ -153,7 +174,9 @@ std::optional<Verified> verified_if_faithful(CaseContext& context, Identified id
   metrics.weighted_error = weighted_error;
   metrics.dc_error = largest[0];
   metrics.rms_error_holdout = identified.rms_error_holdout;
-  metrics.rms_error_before_enforcement = identified.rms_error_before_enforcement;
+  metrics.rms_error_before_enforcement = std::isnan(identified.rms_error_before_enforcement)
+                                             ? metrics.rms_error
+                                             : identified.rms_error_before_enforcement;
   metrics.data_nonreciprocity = nonreciprocity(table, table.values);
   metrics.model_nonreciprocity = nonreciprocity(table, values);
   if (const Index outside = largest_below.size() + largest_above.size(); outside > 0) {
