@@ -35,15 +35,18 @@ check() {
 
 check '\.(c|cpp|hpp|js)$' clang-format --dry-run --Werror
 check '\.(sh|sh\.in|sbatch)$|^\.ci/run$' shellcheck --external-sources
-check '\.py$' "$venv/bin/ruff" check --quiet
-check '\.py$' "$venv/bin/ruff" format --check --quiet
+check '\.pyi?$' "$venv/bin/ruff" check --quiet
+check '\.pyi?$' "$venv/bin/ruff" format --check --quiet
 check '^(scripts|benchmarks|slurm)/.*\.py$' "$venv/bin/mypy" --no-error-summary --cache-dir "$build/lint/mypy"
+# As a package, so that its stubs count.
+"$venv/bin/mypy" --no-error-summary --cache-dir "$build/lint/mypy" python/phstudy || status=1
 
 python3 scripts/check_layout.py || status=1
 
 if ! $quick; then
   tidy=$build/lint/tidy
   CC=clang CXX=clang++ configure "$tidy" -DPHSTUDY_UNITY=OFF -DPHSTUDY_TESTS=ON -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
+  python_headers=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')
   # Most of clang-tidy's time goes into the libraries' headers, so it gets all the sources, and all the tests,
   # as one file each. They ride on a source whose flags suit them all.
   for host in src/cli/main.cpp tests/io/hdf5/hdf5_test.cpp; do
@@ -52,7 +55,7 @@ if ! $quick; then
       while IFS= read -rd '' file; do printf '#include "%s"\n' "$root/$file"; done >"$joined"
     if [[ -s $joined ]]; then printf '%s\0' "--extra-arg=-include$joined" "$host"; fi
   done | xargs -0 --no-run-if-empty -n 2 -P "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" \
-    clang-tidy --quiet -p "$tidy" 2> >(grep -v 'warnings generated' >&2) ||
+    clang-tidy --quiet -p "$tidy" "--extra-arg=-isystem$python_headers" 2> >(grep -v 'warnings generated' >&2) ||
     status=1
 fi
 exit "$status"

@@ -71,3 +71,5 @@ foreach(file IN LISTS system_tests)
   set_tests_properties(${name} PROPERTIES TIMEOUT 900 LABELS system
                        ENVIRONMENT "${test_environment};PHSTUDY=${PROJECT_BINARY_DIR}/bin/phstudy")
 endforeach()
+# It compiles the library again.
+set_tests_properties(system_python PROPERTIES PROCESSORS 2)

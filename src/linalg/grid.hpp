@@ -1,3 +1,4 @@
+// The process grid that matrices are dealt over.
 #pragma once
 
 #include "linalg/types.hpp"

@@ -1,3 +1,4 @@
+// The quadratic programme that gives the multipliers of the passivity cuts.
 #pragma once
 
 #include "linalg/types.hpp"

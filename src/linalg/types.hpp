@@ -1,3 +1,4 @@
+// The matrix types, constants and error that all numerical code shares.
 #pragma once
 
 #include <Eigen/Core>

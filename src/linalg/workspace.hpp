@@ -1,3 +1,4 @@
+// Helpers for LAPACK's calling conventions.
 #pragma once
 
 #include <fmt/format.h>

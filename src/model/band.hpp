@@ -1,3 +1,4 @@
+// A span of frequencies, and the samples in it.
 #pragma once
 
 #include <algorithm>

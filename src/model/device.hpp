@@ -1,3 +1,4 @@
+// A named frequency response with its parameters.
 #pragma once
 
 #include <map>

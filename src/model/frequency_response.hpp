@@ -1,3 +1,4 @@
+// Samples of S, Z or Y, and the conversions between them.
 #pragma once
 
 #include <optional>

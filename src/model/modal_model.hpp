@@ -1,3 +1,4 @@
+// A model as a sum of poles with residues of rank one.
 #pragma once
 
 #include "linalg/real_form.hpp"

@@ -1,3 +1,4 @@
+// The port-Hamiltonian model, and the check of its structure.
 #pragma once
 
 #include "model/state_space.hpp"

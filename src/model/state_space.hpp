@@ -1,3 +1,4 @@
+// A state-space system, on one rank or on a grid.
 #pragma once
 
 #include "linalg/grid_matrix.hpp"

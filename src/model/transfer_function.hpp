@@ -1,3 +1,4 @@
+// The frequency response of a state-space system.
 #pragma once
 
 #include "model/modal_model.hpp"
