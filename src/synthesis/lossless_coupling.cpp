@@ -3,7 +3,6 @@
 #include <optional>
 
 #include "identify/realization/ph_realization.hpp"
-#include "linalg/decompositions.hpp"
 #include "synthesis/model_forms.hpp"
 
 namespace phstudy {
@@ -147,32 +146,25 @@ LosslessCoupling lossless_coupling(const PhModel& model, Parameter form, const V
   return coupling;
 }
 
-void separate_resonators(LosslessCoupling& coupling) {
+void make_ladder(LosslessCoupling& coupling) {
   Matrix& K = coupling.K;
-  Indices kept, turned;
-  for (Index k = 0; k < coupling.states; ++k)
-    (K.col(k).tail(coupling.resistors()).isZero(0.0) ? turned : kept).push_back(k);
-  if (std::ssize(kept) > coupling.ports()) {
-    turned.insert(turned.end(), kept.begin(), kept.end());
-    kept.clear();
+  const Index n = coupling.states, size = K.rows(), width = size - n;
+  for (Index first = 0; first + 1 < n; ++first) {
+    // The resistors go first: they touch few states, whose rates may be huge, and those are then left alone.
+    const Index column = first < width ? size - 1 - first : first - width, count = n - first;
+    Vector normal = K.col(column).segment(first, count);
+    if (normal.tail(count - 1).isZero(0.0)) continue;
+    const double length = std::copysign(normal.stableNorm(), normal[0]);
+    normal[0] += length;
+    normal.stableNormalize();
+    // For a skew K, the reflection from both sides is K + 2 (v w^T - w v^T) with w = K v.
+    const Matrix image = product(K.middleCols(first, count), Op::plain, normal);
+    multiply(2.0, normal, Op::plain, image, Op::transposed, 1.0, K.middleRows(first, count));
+    multiply(-2.0, image, Op::plain, normal, Op::transposed, 1.0, K.middleCols(first, count));
+    K.col(column).segment(first + 1, count - 1).setZero();
+    K.row(column).segment(first + 1, count - 1).setZero();
   }
-  if (turned.size() < 3) return;
-
-  const Grid alone;
-  const SchurForm form = schur(GridMatrix(alone, Matrix(K(turned, turned))));
-  // The Schur form of a skew matrix is 2 x 2 blocks and rounding.
-  const Matrix& T = form.T.local();
-  Matrix resonators = Matrix::Zero(T.rows(), T.cols());
-  for (Index k = 0; k + 1 < T.rows(); ++k) {
-    if (T(k + 1, k) == 0.0) continue;
-    resonators(k, k + 1) = 0.5 * (T(k, k + 1) - T(k + 1, k));
-    resonators(k + 1, k) = -resonators(k, k + 1);
-  }
-  for (Index k = coupling.states; k < K.rows(); ++k) kept.push_back(k);
-  const Matrix links = product(form.U.local(), Op::transposed, Matrix(K(turned, kept)));
-  K(turned, turned) = resonators;
-  K(turned, kept) = links;
-  K(kept, turned) = -links.transpose();
+  K = (0.5 * (K - K.transpose())).eval();
 }
 
 PhModel with_fewest_resistors(const PhModel& model, double omega) {

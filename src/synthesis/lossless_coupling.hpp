@@ -28,9 +28,9 @@ struct LosslessCoupling {
 /// simulator has no large terms to cancel.
 LosslessCoupling lossless_coupling(const PhModel& model, Parameter form, const Vector& level);
 
-/// Turns the states, keeping their energy, until J is separate resonators. A few states that alone touch the
-/// resistors are left as they are, so that their rates, which may be huge, stay out of the others.
-void separate_resonators(LosslessCoupling& coupling);
+/// Turns the states, keeping their energy, until K is a band as wide as there are ports and resistors. No
+/// node then touches all states, so a simulator's factors stay sparse in whatever order it takes its pivots.
+void make_ladder(LosslessCoupling& coupling);
 
 /// The same transfer function with one resistor a port, by Algorithms 2 and 1. `omega` is a typical
 /// frequency. Throws NumericalError unless the model is strictly passive.

@@ -132,24 +132,24 @@ void offer_thermal_circuits(CircuitChoice& choice, const PhModel& model, Paramet
   const auto offer = [&](const LosslessCoupling& coupling) {
     choice.offer(thermal_circuit(coupling, choice.probes().level(), choice.lowest()));
   };
-  const auto offer_resonators = [&](LosslessCoupling coupling) {
-    separate_resonators(coupling);
+  const auto offer_ladder = [&](LosslessCoupling coupling) {
+    make_ladder(coupling);
     offer(coupling);
   };
   const Grid alone;
   const ComplexVector poles = schur(GridMatrix(alone, choice.probes().system_at_level().A)).eigenvalues;
   choice.probe_resonances({poles.begin(), poles.end()});
   const LosslessCoupling stored = lossless_coupling(model, form, level);
-  // Each resistor is coupled to every state. The noise depends on the transfer function alone, so any other
+  // Each resistor widens the ladder. The noise depends on the transfer function alone, so any other
   // pH form of it will do.
   if (stored.resistors() > 2 * model.ports()) {
     try {
-      offer_resonators(lossless_coupling(with_fewest_resistors(model, choice.highest()), form, level));
+      offer_ladder(lossless_coupling(with_fewest_resistors(model, choice.highest()), form, level));
     } catch (const NumericalError&) {
       // Not strictly passive: the stored form remains.
     }
   }
-  if (!choice.is_within(1e-7)) offer_resonators(stored);
+  if (!choice.is_within(1e-7)) offer_ladder(stored);
   // The stored basis takes n^2 elements, which a simulator can bear up to about this order.
   constexpr Index largest_dense_order = 500;
   if (!choice.is_within(1e-6) && model.order() <= largest_dense_order) offer(stored);

@@ -289,7 +289,11 @@ def test_the_head_gives_the_values_at_dc(netlists):
 
 
 @pytest.mark.parametrize(
-    "columns, origin", [({"f_min_hz": [0.0]}, "the sample at 0 Hz"), ({"dc_value_error": [0.0]}, "supplied")]
+    "columns, origin",
+    [
+        ({"f_min_hz": [0.0], "dc_error": [0.03]}, "the sample at 0 Hz with errors up to 0.03"),
+        ({"dc_value_error": [2e-7]}, "supplied as dc_value with errors up to 2e-07"),
+    ],
 )
 def test_known_values_at_dc_are_not_called_extrapolated(phstudy, tmp_path, columns, origin):
     results = write_results(tmp_path / "r.h5", {"m": MODELS["impedance"]}, **columns)
@@ -352,3 +356,16 @@ def test_best_takes_one_case_of_each_device_and_band(phstudy, tmp_path):
     assert "c5 has no model" in done.stderr
     cases = {file.name: re.search(r"Case (\S+)", head_of(file))[1] for file in (tmp_path / "out").iterdir()}
     assert cases == {"a.cir": "c1", "b_low.cir": "c2", "b_high.cir": "c3"}
+
+
+def test_a_supplied_value_at_dc_is_where_a_transient_starts(phstudy, need, results, tmp_path):
+    form, model = MODELS["generalised"]
+    phstudy("export", results, "--case", "generalised", "--from", "300 MHz", "-o", tmp_path / "data.s2p")
+    dc = scattering(form, model, [0])[0].real
+    phstudy("fit", "data.s2p", "--dc-value", dc.tolist(), "-o", "data.cir", cwd=tmp_path)
+    assert "supplied" in head_of(tmp_path / "data.cir") and "extrapolated" not in head_of(
+        tmp_path / "data.cir"
+    )
+    bench = ["Vs s 0 dc 2", "Rs s a 50", "X1 a b 0 data", "Rl b 0 50"]
+    _, volts = simulate(need("ngspice"), tmp_path / "data.cir", bench, ".tran 10p 100p", ["v(a)", "v(b)"])
+    np.testing.assert_allclose(volts[0], dc[:, 0] + [1, 0], atol=1e-5)

@@ -37,6 +37,7 @@ ExportedModel exported_case(CaseRecord record) {
   if (!record.model)
     throw std::runtime_error(fmt::format("{} has no model: {}", summary.id, summary.message));
   const SampleRange band = Band{{}, summary.f_min_hz, summary.f_max_hz}.select(record.hertz);
+  const bool supplied = !std::isnan(summary.metrics.dc_value_error);
   return {.model = std::move(*record.model),
           .form = summary.form,
           .z0 = record.z0,
@@ -49,7 +50,8 @@ ExportedModel exported_case(CaseRecord record) {
           .message = summary.message,
           .rms_error = summary.metrics.rms_error,
           .hertz = record.hertz.segment(band.first, band.count),
-          .dc_supplied = !std::isnan(summary.metrics.dc_value_error)};
+          .dc_supplied = supplied,
+          .dc_error = supplied ? summary.metrics.dc_value_error : summary.metrics.dc_error};
 }
 
 void validate(const ExportedModel& exported) {

@@ -28,6 +28,9 @@ struct ExportedModel {
   Vector hertz;
   /// Whether the fit was given the response at 0 Hz.
   bool dc_supplied = false;
+  /// The largest error of an entry at 0 Hz, in the data's parameter, against that response or else the
+  /// sample.
+  double dc_error = not_a_number;
 };
 
 struct CaseRecord;

@@ -14,8 +14,12 @@ constexpr Index most_ports_in_head = 8;
 
 std::string dc_sentence(const ExportedModel& exported) {
   const DcOrigin origin = dc_origin(exported.f_min_hz, exported.dc_supplied);
-  if (origin == DcOrigin::supplied) return "The model's values at DC, fitted to those supplied as dc_value:";
-  if (origin == DcOrigin::fitted) return "The model's values at DC, fitted to the sample at 0 Hz:";
+  if (origin != DcOrigin::extrapolated) {
+    return fmt::format(
+        "The model's values at DC, fitted to {}{}:",
+        origin == DcOrigin::supplied ? "those supplied as dc_value" : "the sample at 0 Hz",
+        std::isnan(exported.dc_error) ? "" : fmt::format(" with errors up to {:.2g}", exported.dc_error));
+  }
   return fmt::format(
       "The model's values at DC are extrapolated, since the band starts at {:g} Hz. A transient starts from "
       "them; if they are wrong, fit again with dc_value.",
@@ -53,8 +57,8 @@ std::string dc_comment(const ExportedModel& exported) {
   text += matrix_comment(
       fmt::format("S at 0 Hz, referred to {:g} ohm", fmt::join(z0.data(), z0.data() + references, ", ")), 'S',
       dc.S);
-  if (dc.Z) return text + matrix_comment("Z at 0 Hz, in ohm", 'Z', *dc.Z);
-  if (dc.Y) return text + matrix_comment("Y at 0 Hz, in siemens", 'Y', *dc.Y);
+  if (dc.Z) text += matrix_comment("Z at 0 Hz, in ohm", 'Z', *dc.Z);
+  if (dc.Y) text += matrix_comment("Y at 0 Hz, in siemens", 'Y', *dc.Y);
   return text;
 }
 
