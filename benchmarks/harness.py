@@ -1,6 +1,7 @@
 """Runs phstudy and its peers, and collects what a run cost."""
 
 import json
+import re
 import resource
 import subprocess
 import sys
@@ -25,6 +26,8 @@ class Run:
     """The peak resident size of each rank."""
     summary: dict[str, np.ndarray]
     timing: dict[str, float]
+    forecast: tuple[float, float] = (np.nan, np.nan)
+    """The seconds and megabytes that `phstudy check` expected of the first case."""
 
     @property
     def fit_seconds(self) -> float:
@@ -53,6 +56,7 @@ class Bench:
 
     def __post_init__(self) -> None:
         self.stages: list[tuple[str, Sequence[Run]]] = []
+        self.forecasts: list[tuple[str, Run]] = []
         self.tries = 1 if self.small else 3
 
     def generate(self, name: str, series: Figures) -> Path:
@@ -64,10 +68,40 @@ class Bench:
         )
         return devices
 
+    def formula_devices(self, names: Iterable[str]) -> dict[str, Path]:
+        """Device files of the reference data's large devices, or none where that is absent."""
+        shared = self.device_file.parents[1]
+        writer = shared / "tools/hard_devices.py"
+        if not writer.exists():
+            print(f"Skipped: there is no {writer}.\n")
+            return {}
+        paths = {name: self.folder / f"{name}.h5" for name in names}
+        for name, path in paths.items():
+            measured = shared / f"data/channels/{name}.s4p"
+            importer: list[str | Path] = [self.program, "import", measured, "--output", path]
+            if not path.exists():
+                subprocess.run(
+                    importer if measured.exists() else [sys.executable, "-B", writer, path, name],
+                    check=True,
+                    capture_output=True,
+                )
+        return paths
+
     def run(self, inputs: Path | Figures, ranks: int = 1, grid: int = 1, **fit: object) -> Run:
         study = {"name": "benchmark", "inputs": [inputs], "parallel": {"ranks_per_case": grid}, "fit": fit}
         (self.folder / "study.yaml").write_text(json.dumps(study, default=str))
-        return fastest(lambda: self._run_once(ranks), lambda run: run.wall_seconds, self.tries)
+        self.results.unlink(missing_ok=True)
+        forecast = self._forecast() if ranks == 1 else Run.forecast
+        run = fastest(lambda: self._run_once(ranks), lambda run: run.wall_seconds, self.tries)
+        run.forecast = forecast
+        return run
+
+    def _forecast(self) -> tuple[float, float]:
+        command = [str(self.program), "check", str(self.folder / "study.yaml"), "--output", str(self.results)]
+        found = re.search(r"([\d.]+) (ms|s|min|h) +(\d+) MB", subprocess.check_output(command, text=True))
+        if not found:
+            raise RuntimeError("phstudy check gave no estimate")
+        return float(found[1]) * {"ms": 1e-3, "s": 1, "min": 60, "h": 3600}[found[2]], float(found[3])
 
     @property
     def results(self) -> Path:
@@ -96,13 +130,15 @@ class Bench:
             timing = dict(file["timing"].attrs)
         return Run(seconds, [int(word) * 1024 / 1e6 for word in memory.read_text().split()], summary, timing)
 
-    def two_programs(self, inputs: Path) -> float:
+    def two_programs(self, inputs: Path, *flags: str) -> float:
         """The seconds in which two programs that share nothing, not even MPI, each fit `inputs`."""
 
         def once() -> float:
             outputs = [self.folder / f"apart{k}.h5" for k in range(2)]
             start = time.perf_counter()
-            commands = [[str(self.program), "fit", str(inputs), "--output", str(path)] for path in outputs]
+            commands = [
+                [str(self.program), "fit", str(inputs), "--output", str(path), *flags] for path in outputs
+            ]
             programs = [
                 subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
                 for command in commands
@@ -151,6 +187,14 @@ def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None
     for row in [titles, ["---"] * len(titles), *rows]:
         print("| " + " | ".join(map(cell, row)) + " |")
     print(flush=True)
+
+
+def peer_seconds(figures: Figures) -> object:
+    return (
+        f"over {figures['seconds']:.3g} ({figures['stopped']})"
+        if "stopped" in figures
+        else figures["seconds"]
+    )
 
 
 def error_text(value: float | None) -> str | None:

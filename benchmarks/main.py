@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from harness import Bench, print_table
+from harness import Bench, print_goals, print_table
 from rows import ROWS
 
 
@@ -74,6 +74,36 @@ def print_stages(bench: Bench) -> None:
     )
 
 
+def print_forecasts(bench: Bench) -> None:
+    if not bench.forecasts:
+        return
+    rows = [
+        (
+            name,
+            run.forecast[0],
+            run.fit_seconds,
+            run.forecast[0] / run.fit_seconds,
+            run.forecast[1],
+            max(run.megabytes),
+            run.forecast[1] / max(run.megabytes),
+        )
+        for name, run in bench.forecasts
+    ]
+    print("## The estimates of `phstudy check`\n")
+    print_table(["case", "estimate, s", "s", "ratio", "estimate, MB", "MB", "ratio"], rows)
+    times, memories = (np.array([row[column] for row in rows]) for column in (3, 6))
+    print_goals(
+        *(
+            (
+                f"{what} from 0.9 to {most} times the truth",
+                f"{ratios.min():.2f} to {ratios.max():.2f}",
+                ratios.min() >= 0.9 and ratios.max() <= most,
+            )
+            for what, ratios, most in (("time", times, 3), ("memory", memories, 1.5))
+        )
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         prog="benchmarks/run.sh",
@@ -104,6 +134,7 @@ def main() -> None:
             print(f"## {ROWS[name].__doc__}\n", flush=True)
             ROWS[name](bench)
         print_stages(bench)
+        print_forecasts(bench)
 
 
 if __name__ == "__main__":

@@ -5,17 +5,10 @@ import time
 
 import h5py
 import numpy as np
-from harness import Bench, Figures, error_text, print_goals, print_table
+from harness import Bench, Figures, error_text, peer_seconds, print_goals, print_table
+from large_rows import cable, clean, grids, large
 
 NOISE = 1e-3
-
-
-def peer_seconds(figures: Figures) -> object:
-    return (
-        f"over {figures['seconds']:.3g} ({figures['stopped']})"
-        if "stopped" in figures
-        else figures["seconds"]
-    )
 
 
 def random_series(ports: int, order: int, samples: int, draws: int = 1) -> Figures:
@@ -42,6 +35,7 @@ def devices(bench: Bench) -> None:
     ours = [bench.run({"files": bench.device_file, "devices": [name]}) for name in names]
     theirs = [bench.peer("scikit-rf", bench.device_file, name) for name in names]
     bench.stages.append(("measured devices", ours))
+    bench.forecasts += zip(names, ours)
     ratios = [peer["seconds"] / run.fit_seconds for run, peer in zip(ours, theirs)]
     print_table(
         ["device", "order", "RMS error", "fit, s", "whole command, s", "scikit-rf: states", "RMS before enforcement",
@@ -57,9 +51,9 @@ def devices(bench: Bench) -> None:
     total = their_total / our_total
     print_goals(
         (
-            "10 times as fast in total",
+            "30 times as fast in total",
             f"{total:.1f} ({our_total:.2f} s against {their_total:.1f} s)",
-            total >= 10,
+            total >= 30,
         ),
         ("slower on none", f"least ratio {min(ratios):.2f} ({names[np.argmin(ratios)]})", min(ratios) >= 1),
     )
@@ -186,27 +180,19 @@ def cases(bench: Bench) -> None:
 
 
 def ports(bench: Bench) -> None:
-    """One large noisy device on grids of 1, 2 and 4 ranks"""
+    """One large noisy device on one core"""
     shape = (4, 40, 200) if bench.small else (32, 1000, 2000)
     print("{} ports, order {:,}, {:,} samples.\n".format(*shape))
-    data = bench.generate("large", random_series(*shape))
-    one, two, four = runs = [bench.run(data, ranks=size, grid=size) for size in (1, 2, 4)]
-    bench.stages += [(f"{shape[0]}-port, 1 rank", [one]), (f"{shape[0]}-port, 2 ranks", [two])]
+    run = bench.run(bench.generate("large", random_series(*shape)))
+    bench.stages.append((f"noisy {shape[0]}-port", [run]))
+    error = run.first("rms_error") / NOISE
     print_table(
-        ["ranks", "status", "order", "RMS error over noise", "s", "peak MB of each rank"],
-        [
-            (len(run.megabytes), run.first("status"), run.first("order"), run.first("rms_error") / NOISE,
-             run.wall_seconds, ", ".join(f"{size:.0f}" for size in sorted(run.megabytes)))
-            for run in runs
-        ],
-    )  # fmt: skip
-    error = max(run.first("rms_error") for run in runs) / NOISE
-    speed, memory = one.wall_seconds / two.wall_seconds, max(four.megabytes) / max(one.megabytes)
-    print_goals(
-        ("at the noise level (within 1.2 times)", f"{error:.2f}", error <= 1.2),
-        ("2 ranks at least 1.4 times as fast as 1", f"{speed:.2f}", speed >= 1.4),
-        ("each of 4 ranks needs at most 45 % of one rank's memory", f"{100 * memory:.0f} %", memory <= 0.45),
+        ["status", "order", "RMS error over noise", "s", "peak MB"],
+        [(run.first("status"), run.first("order"), error, run.wall_seconds, max(run.megabytes))],
     )
+    print_goals(("at the noise level (within 1.2 times)", f"{error:.2f}", error <= 1.2))
 
 
-ROWS = {row.__name__: row for row in (devices, ladder, samples, ranks, cases, ports)}
+ROWS = {
+    row.__name__: row for row in (devices, ladder, samples, ranks, cases, ports, clean, large, grids, cable)
+}
