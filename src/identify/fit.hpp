@@ -11,6 +11,8 @@
 
 namespace phstudy {
 
+class PencilCache;
+
 /// How far a fit has come.
 struct FitProgress {
   /// loewner, refinement, enforcement, realization or verification.
@@ -33,6 +35,8 @@ struct FitContext {
   double time_limit = infinity;
   /// What each rank may use, which bounds an automatic order. 0: half of the machine's memory.
   double memory_bytes = 0.0;
+  /// For the pipeline's sweeps over orders. All ranks pass one, or none does.
+  PencilCache* pencils = nullptr;
 };
 
 class Interrupted : public std::runtime_error {

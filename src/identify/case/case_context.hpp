@@ -18,6 +18,7 @@ class CaseContext {
   [[nodiscard]] const Grid& grid() const { return grid_; }
   [[nodiscard]] const FitSettings& settings() const { return settings_; }
   [[nodiscard]] const StageSeconds& seconds() const { return seconds_; }
+  [[nodiscard]] PencilCache* pencils() const { return caller_.pencils; }
   /// The prescribed order, or the most states that the settings and the memory allow.
   [[nodiscard]] Index max_order() const { return max_order_; }
 

@@ -8,7 +8,7 @@ namespace phstudy {
 namespace {
 
 /// A model whose gain must be held this low to be realized is of no use.
-constexpr double lowest_level = 0.9;
+constexpr double lowest_gain_limit = 0.9;
 
 /// Of the model that the search chose, on the samples that it had not seen.
 double error_on_left_out(const WeightedSearch& search, const BandData& data) {
@@ -102,7 +102,7 @@ Verified fit_robust(CaseContext& context, const BandData& data, const DeviceSamp
   bool by_roots = context.settings().realization == Realization::spectral &&
                   root_finding_pays(solved.candidate.model.order(), problem.ports());
   std::string fault;
-  for (int attempt = 0; scan.level > lowest_level; ++attempt) {
+  for (int attempt = 0; scan.level > lowest_gain_limit; ++attempt) {
     // Enforcement.
     make_passive(problem, solved, scan);
     const ModalModel& model = solved.candidate.model;

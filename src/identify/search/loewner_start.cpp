@@ -46,9 +46,7 @@ class StartSearch {
       limit_gain(problem_, start_.solved);
       return std::move(start_);
     }
-    const Index largest =
-        std::min(ShiftedPencil::largest_size(problem_),
-                 static_cast<Index>(most_rows_per_state * static_cast<double>(max_order_)) + first_size());
+    const Index largest = std::min(ShiftedPencil::largest_size(problem_), size_for_order_limit());
     for (Index size = std::min(largest, first_size());; size = next_size(size, largest)) {
       start_.is_cut_short = !problem_.context.has_time_for(flops_of_pencil(size));
       if (start_.is_cut_short) break;
@@ -77,6 +75,13 @@ class StartSearch {
 
   [[nodiscard]] const Candidate& best() const { return start_.solved.candidate; }
   [[nodiscard]] Index first_size() const { return 20 + 4 * problem_.ports(); }
+
+  /// One of the usual sizes, so that the cases of a sweep over orders have the same pencils.
+  [[nodiscard]] Index size_for_order_limit() const {
+    Index size = first_size();
+    while (size < 2 * max_order_) size = next_size(size, std::numeric_limits<Index>::max());
+    return size;
+  }
 
   /// A last step of under a fifth is not worth its own pencil.
   [[nodiscard]] static Index next_size(Index size, Index largest) {

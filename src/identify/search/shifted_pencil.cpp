@@ -1,5 +1,6 @@
 #include "identify/search/shifted_pencil.hpp"
 
+#include "identify/loewner/pencil_cache.hpp"
 #include "identify/residues/candidate.hpp"
 
 namespace phstudy {
@@ -39,7 +40,8 @@ ShiftedPencil::ShiftedPencil(const ScatteringProblem& problem, Index size)
   shifted_ = std::move(matrices.L_sigma);
   shifted_.local() -= shift_ * L_.local();
   left_values_ = matrices.left_values.transpose();
-  right_ = right_singular(shifted_);
+  PencilCache* const cache = problem.context.pencils();
+  right_ = cache != nullptr ? cache->decompose(shifted_) : right_singular(shifted_);
   forecast(resolved_singular_value);
 }
 

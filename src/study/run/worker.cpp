@@ -101,6 +101,7 @@ FitResult Worker::timed_fit(const Communicator& group, const Task& task, CaseRep
   };
   context.on_progress = [&](const FitProgress& progress) { reporter.note(progress); };
   context.memory_bytes = settings_.memory_bytes;
+  if (band.fit.size() > 1 && band.fit.at(task.variant).settings.order) context.pencils = &pencils_;
   context.time_limit = study_.case_time_limit.value_or(infinity);
 
   FrequencyResponse data = group.is_root() ? samples_to_consume() : FrequencyResponse();

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "identify/fit.hpp"
+#include "identify/loewner/pencil_cache.hpp"
 #include "io/inputs/inputs.hpp"
 #include "study/config/study.hpp"
 #include "study/journal/crash_record.hpp"
@@ -69,6 +70,7 @@ class Worker {
   /// The last one read, kept for the next case. Of a grid's ranks only the first has it.
   FrequencyResponse device_;
   std::string device_fingerprint_;
+  PencilCache pencils_;
   int blas_threads_ = 0;
   std::string trouble_;
 };

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "identify/cost_estimate.hpp"
+#include "identify/loewner/pencil_cache.hpp"
 #include "identify/systems.hpp"
 
 namespace phstudy::test {
@@ -45,6 +46,21 @@ TEST_F(LongChannel, ReportsItsProgressAndKeepsAModelAtTheTimeLimit) {
   expect_true_ph_model(cut, data);
   EXPECT_EQ(cut.status, Status::inaccurate);
   EXPECT_EQ(cut.diagnosis, "time-limit");
+}
+
+TEST_F(LongChannel, ASweepOverOrdersSharesItsPencilsAndGetsTheSameModels) {
+  PencilCache pencils;
+  FitContext context;
+  context.pencils = &pencils;
+  settings.target_error = 0.1;
+  settings.order = 210;
+  fit(data, settings, {}, context);
+  const Index hits_within_a_case = pencils.hits();
+  settings.order = 206;
+  const FitResult shared = fit(data, settings, {}, context), alone = fit(data, settings);
+  EXPECT_GT(pencils.hits(), 2 * hits_within_a_case + 3);
+  EXPECT_EQ(shared.model.value().J, alone.model.value().J);
+  EXPECT_LT(shared.metrics.gigaflop, alone.metrics.gigaflop);
 }
 
 TEST_F(LongChannel, MemoryBoundsTheOrder) {
