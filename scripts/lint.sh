@@ -48,10 +48,11 @@ if ! $quick; then
   CC=clang CXX=clang++ configure "$tidy" -DPHSTUDY_UNITY=OFF -DPHSTUDY_TESTS=ON -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON
   python_headers=$(/usr/bin/python3 -c 'import sysconfig; print(sysconfig.get_path("include"))')
   # Most of clang-tidy's time goes into the libraries' headers, so it gets all the sources, and all the tests,
-  # as one file each. They ride on a source whose flags suit them all.
+  # as one file each. They ride on a source whose flags suit them all. The caller in tests/system is written
+  # against an installed release, so it is left out.
   for host in src/cli/main.cpp tests/io/hdf5/hdf5_test.cpp; do
     joined=$tidy/${host%%/*}.hpp
-    files "^${host%%/*}/[^/]+/.*\.cpp$" | { grep -zvxF -e "$host" || true; } |
+    files "^${host%%/*}/[^/]+/.*\.cpp$" | { grep -zv -e "^$host$" -e "^tests/system/" || true; } |
       while IFS= read -rd '' file; do printf '#include "%s"\n' "$root/$file"; done >"$joined"
     if [[ -s $joined ]]; then printf '%s\0' "--extra-arg=-include$joined" "$host"; fi
   done | xargs -0 --no-run-if-empty -n 2 -P "${CMAKE_BUILD_PARALLEL_LEVEL:-$cores}" \

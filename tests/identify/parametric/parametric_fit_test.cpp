@@ -40,7 +40,7 @@ double tee_error(const ParametricModel& model, const Vector& point, const Device
   return std::sqrt((values - data.values).cwiseAbs2().mean());
 }
 
-std::string refusal_of(const std::vector<Device>& devices, const std::vector<std::string>& over) {
+std::string parametric_refusal(const std::vector<Device>& devices, const std::vector<std::string>& over) {
   const ParametricResult result = fit_parametric(devices, over);
   EXPECT_EQ(result.status, Status::failed);
   EXPECT_FALSE(result.model);
@@ -132,12 +132,12 @@ TEST(ParametricFit, CallsAJumpNotSmooth) {
 TEST(ParametricFit, SaysWhyDevicesCannotShareAModel) {
   std::vector<Device> devices = tee_row(5, 1.0, 2.0);
   for (Device& device : devices) device.parameters["twice"] = 2.0 * std::get<double>(device.parameters["C"]);
-  EXPECT_THAT(refusal_of(devices, {"C", "L"}), HasSubstr("'L' never varies"));
-  EXPECT_THAT(refusal_of(devices, {"C", "twice"}), HasSubstr("'C' and 'twice' vary only together"));
-  EXPECT_THAT(refusal_of(devices, {"C", "C"}), HasSubstr("1 to 4 different"));
-  EXPECT_THAT(refusal_of({}, {"C"}), HasSubstr("no devices"));
+  EXPECT_THAT(parametric_refusal(devices, {"C", "L"}), HasSubstr("'L' never varies"));
+  EXPECT_THAT(parametric_refusal(devices, {"C", "twice"}), HasSubstr("'C' and 'twice' vary only together"));
+  EXPECT_THAT(parametric_refusal(devices, {"C", "C"}), HasSubstr("1 to 4 different"));
+  EXPECT_THAT(parametric_refusal({}, {"C"}), HasSubstr("no devices"));
   devices[3].parameters["twice"] = not_a_number;
-  EXPECT_THAT(refusal_of(devices, {"twice"}), HasSubstr("'twice' is nan"));
+  EXPECT_THAT(parametric_refusal(devices, {"twice"}), HasSubstr("'twice' is nan"));
 }
 
 TEST(ParametricFit, StopsWhenAskedOrOutOfTime) {
