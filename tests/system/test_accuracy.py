@@ -1,13 +1,7 @@
 """The reference devices, checked from the stored matrices by the outside checker."""
 
-import csv
-
 import h5py
 import pytest
-
-# No passive model that follows this device between its samples gets below this error, which is above its
-# target: see benchmarks/passive_limit.py.
-PASSIVE_LIMITS = {"em_4port_with_dc": 3.187e-2}
 
 
 def summary_by_device(path):
@@ -39,14 +33,8 @@ def test_paper_examples_on_every_grid(phstudy, shared, shared_tool, tmp_path, ra
     assert {case["ranks"] for case in summary_by_device(results).values()} == {ranks}
 
 
-def test_measured_devices_reach_their_targets(measured, shared, shared_tool, tmp_path):
-    with open(shared / "data/devices_targets.csv") as given, open(tmp_path / "targets.csv", "w") as used:
-        writer = csv.writer(used)
-        for device, error, order in csv.reader(given):
-            writer.writerow(
-                [device, 1.1 * PASSIVE_LIMITS[device] if device in PASSIVE_LIMITS else error, order]
-            )
-    targets = ["--targets", tmp_path / "targets.csv", "--total-order", 700]
+def test_measured_devices_reach_their_targets(measured, shared, shared_tool):
+    targets = ["--targets", shared / "data/devices_targets.csv", "--total-order", 700]
     assert "12 passed" in shared_tool("check_results.py", measured, shared / "data/devices.h5", *targets)
 
 
