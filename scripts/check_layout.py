@@ -6,7 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 
 # Lowest first. A file belongs to the longest entry that starts its path.
-LAYERS = """
+ORDER = """
     parallel/ linalg/ model/
     identify/ identify/samples/ identify/case/ identify/loewner/ identify/realization/ identify/verification/
     identify/exact/ identify/residues/ identify/refinement/ identify/search/ identify/robust/
@@ -15,7 +15,8 @@ LAYERS = """
     io/files/ io/hdf5/ io/inputs/ io/results/ io/exports/
     study/config/ study/journal/ study/plan/ study/analysis/ study/family/ study/resume/ study/run/
     report/ phstudy/ cli/ python/
-""".split()
+"""
+LAYERS = ORDER.split()
 MOST_MODULES = 16
 
 

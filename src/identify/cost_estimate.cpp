@@ -15,7 +15,7 @@ class StateCounter {
     const Index m = data.ports(), N = data.samples();
     const auto ports = static_cast<double>(m);
     if (data.parameter != Parameter::S)
-      unit_ = std::max(1e-300, data.values.stableNorm() / std::sqrt(static_cast<double>(N) * ports));
+      unit_ = std::max(1e-300, data.values.blueNorm() / std::sqrt(static_cast<double>(N) * ports));
     // What a typical fit resolves, and what noise alone reaches.
     const ComplexMatrix column = data.values.topRows(m).colwise().sum().transpose() / unit_;
     cut_ = std::max(1e-3, 3.0 * std::sqrt(ports) * typical_noise(column));

@@ -186,7 +186,7 @@ RightSingular right_singular(const GridMatrix& A) {
   const Matrix probe = probe_vector(A.columns());
   const Matrix gap = A.times(Op::transposed, A.times(Op::plain, probe)) +
                      V.times(Op::plain, eigen.values.asDiagonal() * V.times(Op::transposed, probe));
-  if (A.grid().ranks().any(!(gap.norm() <= 1e-11 * eigen.values.stableNorm() * probe.norm())))
+  if (A.grid().ranks().any(!(gap.norm() <= 1e-11 * eigen.values.blueNorm() * probe.norm())))
     throw NumericalError("the SVD did not converge");
   return {std::move(eigen.vectors), (-eigen.values).cwiseMax(std::numeric_limits<double>::min()).cwiseSqrt()};
 }

@@ -154,7 +154,7 @@ void make_ladder(LosslessCoupling& coupling) {
     const Index column = first < width ? size - 1 - first : first - width, count = n - first;
     Vector normal = K.col(column).segment(first, count);
     if (normal.tail(count - 1).isZero(0.0)) continue;
-    const double length = std::copysign(normal.stableNorm(), normal[0]);
+    const double length = std::copysign(normal.blueNorm(), normal[0]);
     normal[0] += length;
     normal.stableNormalize();
     // For a skew K, the reflection from both sides is K + 2 (v w^T - w v^T) with w = K v.

@@ -117,7 +117,7 @@ void keep_left_of_axis(Matrix& T, double slowest) {
 /// z. A pair that is really a double pole, with only one state within reach of the inputs, is reduced to that
 /// state.
 Matrix make_input_normal(Matrix& A, Matrix& B) {
-  const double size = B.stableNorm();
+  const double size = B.blueNorm();
   B /= size;
   if (A.rows() == 1) {
     const double root = std::sqrt(-2.0 * A(0, 0));

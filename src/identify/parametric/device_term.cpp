@@ -208,8 +208,8 @@ Matrix DeviceTerm::linearise() {
 }
 
 Matrix DeviceTerm::forward(const Matrix& step) const {
-  const Matrix dL = 0.5 * (step + step.transpose()), half = product(dL, Op::plain, L_);
-  const Matrix W = product(at_nodes_.V, Op::plain, dL - step + half + half.transpose());
+  const Matrix L_change = 0.5 * (step + step.transpose()), half = product(L_change, Op::plain, L_);
+  const Matrix W = product(at_nodes_.V, Op::plain, L_change - step + half + half.transpose());
   Matrix change = Matrix::Zero(std::ssize(nodes_), ports_ * ports_);
   contract_states(at_nodes_.U.data(), W.data(), change.rows() / 2, ports_, W.cols(), change.data());
   return change;

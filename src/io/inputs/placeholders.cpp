@@ -25,11 +25,11 @@ bool falls_to_zero_at_dc(const FrequencyResponse& response, const std::vector<In
   // The slowest fall is the skin effect's, with the root of the frequency. The bound lies halfway to none.
   const double bound = std::pow(response.hertz[lowest] / response.hertz[higher], 0.25);
   const auto low = response.values.col(lowest), high = response.values.col(higher);
-  if (low.stableNorm() >= bound * high.stableNorm()) return false;
+  if (low.blueNorm() >= bound * high.blueNorm()) return false;
   // R + iwL falls too, but towards R, which its real part already shows.
   const Vector real_low = low.real(), real_high = high.real();
-  return real_low.stableNorm() <= 1e-9 * low.stableNorm() ||
-         (real_high - real_low).stableNorm() >= (1.0 - bound) * real_high.stableNorm();
+  return real_low.blueNorm() <= 1e-9 * low.blueNorm() ||
+         (real_high - real_low).blueNorm() >= (1.0 - bound) * real_high.blueNorm();
 }
 
 /// Whether the line from sample k - 1 to sample k + 1 passes close to zero, as at a lossless resonance.
@@ -40,7 +40,7 @@ bool passes_through_zero(const FrequencyResponse& response, Index k) {
   if (below == 0.0 || above == 0.0) return false;
   const ComplexVector before = above / (below + above) * response.values.col(k - 1),
                       after = below / (below + above) * response.values.col(k + 1);
-  return (before + after).stableNorm() < 0.5 * (before.stableNorm() + after.stableNorm());
+  return (before + after).blueNorm() < 0.5 * (before.blueNorm() + after.blueNorm());
 }
 
 }  // namespace
