@@ -6,6 +6,7 @@ A yardstick is the time of LAPACK's real Schur form, with vectors, of a random m
 import functools
 import time
 
+import h5py
 import numpy as np
 import scipy.linalg
 from harness import Bench, Run, error_text, peer_seconds, print_goals, print_table
@@ -39,7 +40,9 @@ def large(bench: Bench) -> None:
         aimed, plain = bench.run(path, target_error=TARGET), bench.run(path)
         bench.stages.append((name, [aimed]))
         bench.forecasts += [(f"{name}, 1e-3", aimed), (name, plain)]
-        peer = bench.peer("scikit-rf", path, name) if aimed.first("parameter") == "S" else None
+        with h5py.File(path) as file:
+            is_scattering = file["devices"][name].attrs["parameter"] in ("S", b"S")
+        peer = bench.peer("scikit-rf", path, name) if is_scattering else None
         time_taken, longer = aimed.wall_seconds / yardstick(), plain.wall_seconds / aimed.wall_seconds
         rows.append(
             (

@@ -102,8 +102,8 @@ CostEstimate estimate_cost(Index ports, Index samples, double states, const FitS
   // the states, passes over the samples, work on each sample, and the refinement of a small model.
   const double operations = (500.0 + 30.0 * systems) * n * n * n + 50.0 * N * n * (m * m + 60.0) +
                             200.0 * N * m * m * m + 6e5 * std::pow(std::min(n, 120.0), 2) + 1e8;
-  // A rank pays for its share of the messages from about 250 states, or as much work on the samples.
-  constexpr double operations_per_rank = 4e10;
+  // A rank pays for its share of the messages from about 700 states, or as much work on the samples.
+  constexpr double operations_per_rank = 1e11;
   return {.seconds = searches * operations / rate,
           .replicated_bytes = 3.5e7 + 16.0 * N * m * m + 400.0 * N + 16.0 * n * n,
           .distributed_bytes = 56.0 * N * m * m + (bytes_per_squared_order + 16.0 * systems) * n * n,

@@ -63,6 +63,21 @@ void standardise_blocks(SchurForm& form) {
   }
 }
 
+/// The QR iteration on a Hessenberg form, by the root alone.
+int iterate_on_root(SchurForm& form) {
+  const Communicator& ranks = form.T.grid().ranks();
+  const int n = narrow(form.T.rows());
+  Matrix T = form.T.gather_on_root(), U = form.U.gather_on_root();
+  Vector real(n), imaginary(n);
+  const int status = !ranks.is_root() ? 0 : with_workspace([&](double* work, int length, int& info) {
+    fortran::dhseqr_("S", "V", n, 1, n, T.data(), n, real.data(), imaginary.data(), U.data(), n, work, length,
+                     info);
+  });
+  form.T.scatter_from_root(T);
+  form.U.scatter_from_root(U);
+  return status;
+}
+
 int scalapack_schur(SchurForm& form) {
   const int n = narrow(form.T.rows());
   const auto layout = form.T.descriptor();
@@ -84,6 +99,8 @@ int scalapack_schur(SchurForm& form) {
   });
   if (ranks.any(status != 0)) return status;
   clear_below_subdiagonal();
+  // pdhseqr spends its time in small messages, and is slower than one core up to some thousand rows.
+  if (const Index block = form.T.grid().block_size(); n <= block * block) return iterate_on_root(form);
 
   // The query reads IWORK(1) before setting it, and the pdtrord query within it writes IWORK(1:N).
   // Its answer leaves out what the nested deflation windows need, and they overrun it unchecked.

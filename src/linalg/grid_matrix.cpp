@@ -5,6 +5,9 @@
 namespace phstudy {
 namespace {
 
+/// A whole matrix travels in parts of this width, so that only the root needs room for it.
+constexpr Index panel_columns = 64;
+
 /// The positions in `held` of the indices in [first, first + count).
 std::pair<Index, Index> held_within(const Indices& held, Index first, Index count) {
   return {std::ranges::lower_bound(held, first) - held.begin(),
@@ -77,14 +80,22 @@ Matrix GridMatrix::gather(const Window& window) const {
 }
 
 Matrix GridMatrix::gather_on_root() const {
-  constexpr Index panel = 64;
   const bool root = grid_->ranks().is_root();
   Matrix whole(root ? rows_ : 0, root ? columns_ : 0);
-  for (Index first = 0; first < columns_; first += panel) {
-    const Matrix part = gather({0, first, rows_, std::min(panel, columns_ - first)});
+  for (Index first = 0; first < columns_; first += panel_columns) {
+    const Matrix part = gather({0, first, rows_, std::min(panel_columns, columns_ - first)});
     if (root) whole.middleCols(first, part.cols()) = part;
   }
   return whole;
+}
+
+void GridMatrix::scatter_from_root(const Matrix& whole) {
+  for (Index first = 0; first < columns_; first += panel_columns) {
+    Matrix part(rows_, std::min(panel_columns, columns_ - first));
+    if (grid_->ranks().is_root()) part = whole.middleCols(first, part.cols());
+    grid_->ranks().broadcast(doubles_of(part));
+    place(0, first, part);
+  }
 }
 
 Vector GridMatrix::diagonal(Index offset) const {

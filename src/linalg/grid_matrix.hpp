@@ -54,6 +54,8 @@ class GridMatrix {
   [[nodiscard]] Matrix gather() const { return gather(all()); }
   /// Collective: a copy on the root, and an empty matrix elsewhere.
   [[nodiscard]] Matrix gather_on_root() const;
+  /// Collective: takes the values of the root's `whole`.
+  void scatter_from_root(const Matrix& whole);
   /// Collective: the entries (i, i + offset).
   [[nodiscard]] Vector diagonal(Index offset = 0) const;
   /// Collective: the Frobenius norm.

@@ -42,6 +42,8 @@ void dgesdd_(Flag jobz, Int m, Int n, double* a, Int lda, double* s, double* u, 
              double* work, Int lwork, int* iwork, int& info, Length = 1);
 void dgees_(Flag jobvs, Flag sort, void* select, Int n, double* a, Int lda, int& sdim, double* wr, double* wi,
             double* vs, Int ldvs, double* work, Int lwork, int* bwork, int& info, Length = 1, Length = 1);
+void dhseqr_(Flag job, Flag compz, Int n, Int ilo, Int ihi, double* h, Int ldh, double* wr, double* wi,
+             double* z, Int ldz, double* work, Int lwork, int& info, Length = 1, Length = 1);
 void dtrsen_(Flag job, Flag compq, const int* select, Int n, double* t, Int ldt, double* q, Int ldq,
              double* wr, double* wi, int& m, double& s, double& sep, double* work, Int lwork, int* iwork,
              Int liwork, int& info, Length = 1, Length = 1);
