@@ -94,7 +94,7 @@ def clean(bench: Bench) -> None:
         )
         speed, cost = peer["seconds"] / plain.fit_seconds, relative.fit_seconds / uniform.fit_seconds
         print_goals(
-            ("10 times as fast as scikit-rf", f"{speed:.0f}, against {peer_seconds(peer)} s", speed >= 10),
+            ("10 times as fast as scikit-rf", f"{speed:.0f}, against {peer['seconds']:.3g} s", speed >= 10),
             ("relative weighting in 3 times the time of uniform", f"{cost:.1f}", cost <= 3),
         )
 

@@ -98,15 +98,17 @@ CostEstimate estimate_cost(Index ports, Index samples, double states, const FitS
   const double n = settings.order ? static_cast<double>(*settings.order)
                                   : std::min(further * states, static_cast<double>(settings.max_order));
   const double systems = settings.weighting == Weighting::relative ? m : 1.0;
+  // A measured device takes some states more than its data shows.
+  const double refinement = 3e5 * std::min(m, 8.0) * std::pow(std::min(n + 20.0, 80.0), 2);
   // In operations at the rate of a large product, with factors fitted to the benchmark's runs: dense work on
   // the states, passes over the samples, work on each sample, and the refinement of a small model.
   const double operations = (500.0 + 30.0 * systems) * n * n * n + 50.0 * N * n * (m * m + 60.0) +
-                            200.0 * N * m * m * m + 6e5 * std::pow(std::min(n, 120.0), 2) + 1e8;
+                            200.0 * N * m * m * m + refinement + 1e8;
   // A rank pays for its share of the messages from about 700 states, or as much work on the samples.
   constexpr double operations_per_rank = 1e11;
   return {.seconds = searches * operations / rate,
           .replicated_bytes = 3.5e7 + 16.0 * N * m * m + 400.0 * N + 16.0 * n * n,
-          .distributed_bytes = 56.0 * N * m * m + (bytes_per_squared_order + 16.0 * systems) * n * n,
+          .distributed_bytes = 56.0 * N * m * m + (bytes_per_squared_order + 32.0 * systems) * n * n,
           .useful_ranks = std::max(1, static_cast<int>(1.5 * std::sqrt(operations / operations_per_rank)))};
 }
 
