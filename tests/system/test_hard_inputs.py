@@ -14,8 +14,9 @@ def awkward(shared_tool, tmp_path_factory):
 
 def fitted(phstudy, folder, name, *flags):
     """The case's attributes, its Z and S at the truth's frequencies, and the true S."""
-    phstudy("fit", folder / f"{name}.s2p", "-o", folder / "r.h5", *flags)
-    with h5py.File(folder / "truth.h5") as truth, h5py.File(folder / "r.h5") as results:
+    output = folder / f"{name}{len(flags)}.h5"
+    phstudy("fit", folder / f"{name}.s2p", "-o", output, *flags)
+    with h5py.File(folder / "truth.h5") as truth, h5py.File(output) as results:
         hertz, true = (truth["devices"][name][key][()] for key in ("frequency", "response"))
         (case,) = results["cases"].values()
         J, R, Q, G, P, S, N = (case[key][()] for key in "JRQGPSN")
