@@ -143,7 +143,9 @@ FrequencyResponse read_csv(std::string_view text, const InputOptions& options,
 
   InputOptions known = of_maker.value_or(options);
   // LTspice writes hertz, and is known by this header beside complex cells.
-  if (!known.frequency_unit && lowercase(start.headers.at(frequency_column(start.headers))) == "freq." &&
+  const std::size_t frequency = frequency_column(start.headers);
+  if (!known.frequency_unit && frequency < start.headers.size() &&
+      lowercase(start.headers[frequency]) == "freq." &&
       std::any_of(contents.begin(), contents.end(),
                   [](const ColumnContents& column) { return column.complex; }))
     known.frequency_unit = 1.0;
