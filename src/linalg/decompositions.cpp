@@ -10,11 +10,7 @@ using fortran::leading;
 using fortran::narrow;
 using fortran::with_workspace;
 
-Matrix probe_vector(Index size) {
-  return Vector::LinSpaced(size, 0.0, static_cast<double>(size - 1)).array().square().cos();
-}
-
-/// Compares a factorisation with its matrix on one fixed vector, so that no copy of the matrix is kept.
+/// Compares a factorisation with its matrix on `probe_vector`.
 class ResidualProbe {
  public:
   ResidualProbe(const GridMatrix& A, const char* name)
@@ -63,42 +59,72 @@ void standardise_blocks(SchurForm& form) {
   }
 }
 
-/// The QR iteration on a Hessenberg form, by the root alone.
-int iterate_on_root(SchurForm& form) {
-  const Communicator& ranks = form.T.grid().ranks();
-  const int n = narrow(form.T.rows());
-  Matrix T = form.T.gather_on_root(), U = form.U.gather_on_root();
+void clear_below_subdiagonal(GridMatrix& A) {
+  A.for_each([](Index i, Index j, double& entry) { entry = i > j + 1 ? 0.0 : entry; });
+}
+
+/// Overwrites the Hessenberg matrix H with its Schur form U^T H U, and X, of any number of rows, with X U.
+int iterate_qr(Matrix& H, Matrix& X) {
+  // Where dhseqr changes from one pair of shifts to many. It would insist on a square X.
+  constexpr int most_for_double_shift = 75;
+  const int n = narrow(H.rows()), rows = narrow(X.rows());
   Vector real(n), imaginary(n);
-  const int status = !ranks.is_root() ? 0 : with_workspace([&](double* work, int length, int& info) {
-    fortran::dhseqr_("S", "V", n, 1, n, T.data(), n, real.data(), imaginary.data(), U.data(), n, work, length,
-                     info);
-  });
+  int status = 1;
+  if (n <= most_for_double_shift) {
+    fortran::dlahqr_(1, 1, n, 1, n, H.data(), n, real.data(), imaginary.data(), 1, rows, X.data(), rows,
+                     status);
+  }
+  if (status != 0) {
+    status = with_workspace([&](double* work, int length, int& info) {
+      fortran::dlaqr0_(1, 1, n, 1, n, H.data(), n, real.data(), imaginary.data(), 1, rows, X.data(), rows,
+                       work, length, info);
+    });
+  }
+  if (n > 2) H.bottomLeftCorner(n - 2, n - 2).triangularView<Eigen::Lower>().setZero();
+  return status;
+}
+
+/// The QR iteration by the root alone.
+int iterate_on_root(SchurForm& form) {
+  const Grid& grid = form.T.grid();
+  if (grid.is_single()) return iterate_qr(form.T.local(), form.U.local());
+  Matrix T = form.T.gather_on_root(), U = form.U.gather_on_root();
+  const int status = grid.ranks().is_root() ? iterate_qr(T, U) : 0;
   form.T.scatter_from_root(T);
   form.U.scatter_from_root(U);
   return status;
+}
+
+/// Overwrites A with the Hessenberg form Q^T A Q, and X with X Q.
+void reduce_to_hessenberg(GridMatrix& A, GridMatrix& X) {
+  const Grid& grid = A.grid();
+  const int n = narrow(A.rows()), rows = narrow(X.rows());
+  double *a = A.local().data(), *x = X.local().data();
+  Vector tau = Vector::Zero(n + grid.block_size());
+  int status = with_workspace([&](double* work, int length, int& info) {
+    if (grid.is_single()) return fortran::dgehrd_(n, 1, n, a, n, tau.data(), work, length, info);
+    fortran::pdgehrd_(n, 1, n, a, 1, 1, A.descriptor().data(), tau.data(), work, length, info);
+  });
+  if (!grid.ranks().any(status != 0)) {
+    status = with_workspace([&](double* work, int length, int& info) {
+      if (grid.is_single())
+        return fortran::dormhr_("R", "N", rows, n, 1, n, a, n, tau.data(), x, rows, work, length, info);
+      fortran::pdormhr_("R", "N", rows, n, 1, n, a, 1, 1, A.descriptor().data(), tau.data(), x, 1, 1,
+                        X.descriptor().data(), work, length, info);
+    });
+  }
+  if (grid.ranks().any(status != 0))
+    throw NumericalError(fmt::format("the Hessenberg reduction failed (INFO = {})", status));
+  clear_below_subdiagonal(A);
 }
 
 int scalapack_schur(SchurForm& form) {
   const int n = narrow(form.T.rows());
   const auto layout = form.T.descriptor();
   double *T = form.T.local().data(), *U = form.U.local().data();
-  const auto clear_below_subdiagonal = [&] {
-    form.T.for_each([](Index i, Index j, double& entry) { entry = i > j + 1 ? 0.0 : entry; });
-  };
   const Communicator& ranks = form.T.grid().ranks();
-
-  Vector tau = Vector::Zero(n + form.T.grid().block_size());
   form.U.add_to_diagonal(Vector::Ones(n));
-  int status = with_workspace([&](double* work, int length, int& info) {
-    fortran::pdgehrd_(n, 1, n, T, 1, 1, layout.data(), tau.data(), work, length, info);
-  });
-  if (ranks.any(status != 0)) return status;
-  status = with_workspace([&](double* work, int length, int& info) {
-    fortran::pdormhr_("L", "N", n, n, 1, n, T, 1, 1, layout.data(), tau.data(), U, 1, 1, layout.data(), work,
-                      length, info);
-  });
-  if (ranks.any(status != 0)) return status;
-  clear_below_subdiagonal();
+  reduce_to_hessenberg(form.T, form.U);
   // pdhseqr spends its time in small messages, and is slower than one core up to some thousand rows.
   if (const Index block = form.T.grid().block_size(); n <= block * block) return iterate_on_root(form);
 
@@ -107,7 +133,7 @@ int scalapack_schur(SchurForm& form) {
   const Index spare = 2 * form.T.local().size() + 32 * (Index{n} + 1024);
   std::vector<int> integers(n + 1, 0);
   Vector real = Vector::Zero(n), imaginary = Vector::Zero(n);
-  status = with_workspace(
+  const int status = with_workspace(
       [&](double* work, int length, int& info) {
         if (length >= 0) integers.assign(integers[0] + 16 * (Index{n} + 1024), 0);
         fortran::pdhseqr_("S", "V", n, 1, n, T, layout.data(), real.data(), imaginary.data(), U,
@@ -116,7 +142,7 @@ int scalapack_schur(SchurForm& form) {
       },
       spare);
   if (ranks.any(status != 0)) return status;
-  clear_below_subdiagonal();
+  clear_below_subdiagonal(form.T);
   standardise_blocks(form);
   return 0;
 }
@@ -165,47 +191,13 @@ Svd svd(GridMatrix A) {
   return result;
 }
 
-GridEigen symmetric_eigen(GridMatrix A) {
-  const Grid& grid = A.grid();
-  const int n = narrow(A.rows());
-  if (!std::isfinite(A.norm())) throw NumericalError("an eigenvalue problem met NaN or infinity");
-  count_flops(4.0 * static_cast<double>(A.local().size() * n));
-  GridEigen result{Vector(n), GridMatrix(grid, grid.is_single() ? 0 : n, n)};
-  std::vector<int> integers(16 * (A.rows() + grid.ranks().size()));
-  const int integer_count = narrow(std::ssize(integers));
-  const auto layout = A.descriptor();
-  const int status = with_workspace(
-      [&](double* work, int length, int& info) {
-        if (grid.is_single()) {
-          fortran::dsyevd_("V", "U", n, A.local().data(), leading(A.local()), result.values.data(), work,
-                           length, integers.data(), integer_count, info);
-        } else {
-          fortran::pdsyevd_("V", "U", n, A.local().data(), 1, 1, layout.data(), result.values.data(),
-                            result.vectors.local().data(), 1, 1, layout.data(), work, length, integers.data(),
-                            integer_count, info);
-        }
-      },
-      // pdsyevd's query leaves out some of what pdormtr needs.
-      grid.is_single() ? 0 : A.local().size() + 4 * grid.block_size() * (grid.block_size() + n));
-  if (grid.ranks().any(status != 0))
-    throw NumericalError(fmt::format("an eigenvalue problem did not converge (INFO = {})", status));
-  if (grid.is_single()) result.vectors = std::move(A);
-  grid.ranks().broadcast(doubles_of(result.values));
-  return result;
-}
-
 RightSingular right_singular(const GridMatrix& A) {
   // The negative puts the largest first.
   GridMatrix squares(A.grid(), A.columns(), A.columns());
   add_gram(-1.0, A, squares);
-  GridEigen eigen = symmetric_eigen(std::move(squares));
-  const GridMatrix& V = eigen.vectors;
-  const Matrix probe = probe_vector(A.columns());
-  const Matrix gap = A.times(Op::transposed, A.times(Op::plain, probe)) +
-                     V.times(Op::plain, eigen.values.asDiagonal() * V.times(Op::transposed, probe));
-  if (A.grid().ranks().any(!(gap.norm() <= 1e-11 * eigen.values.blueNorm() * probe.norm())))
-    throw NumericalError("the SVD did not converge");
-  return {std::move(eigen.vectors), (-eigen.values).cwiseMax(std::numeric_limits<double>::min()).cwiseSqrt()};
+  TridiagonalForm form = tridiagonal_form(std::move(squares));
+  Vector values = (-eigenvalues(form)).cwiseMax(std::numeric_limits<double>::min()).cwiseSqrt();
+  return {std::move(values), std::move(form)};
 }
 
 SchurForm schur(GridMatrix A) {
@@ -221,6 +213,32 @@ SchurForm schur(GridMatrix A) {
     form.U.add_outer(-2.0, normal, form.U.times(Op::transposed, normal));
     return form;
   }
+}
+
+SchurForm schur_seen_by(GridMatrix A, const Matrix& C) {
+  const Grid& grid = A.grid();
+  const Index n = A.rows(), rows = C.rows();
+  const double norm = A.norm();
+  if (!std::isfinite(norm)) throw NumericalError("the Schur decomposition met NaN or infinity");
+  // Two more rows, p^T and p^T A, show whether p^T A U = p^T U T.
+  const Vector probe = probe_vector(n);
+  SchurForm form{std::move(A), GridMatrix(grid, rows + 2, n), {}};
+  int status = 0;
+  if (n > 0) {
+    form.U.place(0, 0, C);
+    form.U.place(rows, 0, probe.transpose());
+    form.U.place(rows + 1, 0, form.T.times(Op::transposed, probe).transpose());
+    count_flops(10.0 * static_cast<double>(form.T.local().size() * n));
+    reduce_to_hessenberg(form.T, form.U);
+    status = iterate_on_root(form);
+  }
+  const Matrix probes = form.U.gather({rows, 0, 2, n}).transpose();
+  const double gap = (form.T.times(Op::transposed, probes.col(0)) - probes.col(1)).norm();
+  if (grid.ranks().any(status != 0 || !(gap <= 1e-11 * norm * probe.norm())))
+    throw NumericalError(fmt::format("the Schur decomposition did not converge (INFO = {})", status));
+  form.U = part_of(form.U, {0, 0, rows, n});
+  form.eigenvalues = schur_eigenvalues(form.T);
+  return form;
 }
 
 ComplexVector schur_eigenvalues(const GridMatrix& T) {

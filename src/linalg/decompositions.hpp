@@ -2,7 +2,7 @@
 // says, and throw NumericalError on every rank if it is large.
 #pragma once
 
-#include "linalg/grid_matrix.hpp"
+#include "linalg/tridiagonal_form.hpp"
 
 namespace phstudy {
 
@@ -14,19 +14,14 @@ struct Svd {
 
 Svd svd(GridMatrix A);
 
-/// A = vectors diag(values) vectors^T, values ascending.
-struct GridEigen {
-  Vector values;
-  GridMatrix vectors;
-};
-
-/// Of the upper triangle of A.
-GridEigen symmetric_eigen(GridMatrix A);
-
 /// A^T A = V diag(values)^2 V^T, values descending.
 struct RightSingular {
-  GridMatrix V;
   Vector values;
+  /// Of -A^T A.
+  TridiagonalForm form;
+
+  /// Collective: the first columns of V.
+  [[nodiscard]] GridMatrix vectors(Index count) const { return lowest_eigenvectors(form, count); }
 };
 
 /// Through the eigenvectors of A^T A: a third of the SVD's time, and it scales on a grid, where pdgesvd
@@ -41,6 +36,8 @@ struct SchurForm {
 };
 
 SchurForm schur(GridMatrix A);
+/// The same with C U in place of U, which saves a third of the time if C has few rows.
+SchurForm schur_seen_by(GridMatrix A, const Matrix& C);
 
 /// Moves the eigenvalues in the right half-plane to the top of T.
 void move_unstable_first(SchurForm& form);

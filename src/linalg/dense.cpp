@@ -47,6 +47,10 @@ ComplexMatrix complex_product(const ComplexMatrixView& A, Op op_A, const Complex
   return C;
 }
 
+Vector probe_vector(Index size) {
+  return Vector::LinSpaced(size, 0.0, static_cast<double>(size - 1)).array().square().cos();
+}
+
 Matrix solve(Matrix A, Matrix B) {
   if (B.size() == 0) return B;
   std::vector<int> pivots(A.rows());
@@ -78,17 +82,6 @@ SymmetricEigen symmetric_eigen(Matrix A) {
   });
   fortran::require_success(status, "dsyev");
   return {std::move(values), std::move(A)};
-}
-
-Matrix schur_eigenvectors(const Matrix& T) {
-  const int n = narrow(T.rows());
-  Matrix V = Matrix::Zero(n, n);
-  Vector work(3 * T.rows() + 1);
-  int found = 0, info = 0;
-  fortran::dtrevc_("R", "A", nullptr, n, T.data(), leading(T), nullptr, 1, V.data(), leading(V), n, found,
-                   work.data(), info);
-  fortran::require_success(info, "dtrevc");
-  return V;
 }
 
 void solve_upper(const Matrix& U, Matrix& B) {

@@ -33,6 +33,9 @@ inline Eigen::Map<const Matrix> interleaved(const ComplexMatrix& A) {
   return {reinterpret_cast<const double*>(A.data()), 2 * A.rows(), A.cols()};
 }
 
+/// A fixed vector without pattern. A factorisation is checked on it, so that no copy of the matrix is kept.
+Vector probe_vector(Index size);
+
 /// A^-1 B. Throws NumericalError if A is exactly singular.
 Matrix solve(Matrix A, Matrix B);
 /// A^-1 B, which is not finite if A is exactly singular.
@@ -58,9 +61,6 @@ double largest_singular_value(const ComplexMatrixView& A);
 /// Whether the largest singular value is below `level`, at a tenth of the cost of finding it.
 bool is_norm_below(const ComplexMatrix& A, double level, ComplexMatrix& work);
 
-/// The eigenvectors of a real Schur form T, as an upper triangular matrix. A complex pair takes two
-/// columns: the real and the imaginary part of the vector whose eigenvalue has Im > 0.
-Matrix schur_eigenvectors(const Matrix& T);
 /// B = U^-1 B for an upper triangular U.
 void solve_upper(const Matrix& U, Matrix& B);
 

@@ -13,11 +13,11 @@ Grid::Grid(Communicator ranks, Index block_size) : ranks_(std::move(ranks)), blo
     throw std::invalid_argument("the block size must be even and at least 6");
   }
   if (is_single()) return;
-  // As square as the count allows, and tall rather than wide, which suits pdhseqr.
-  for (int columns = 1; columns * columns <= ranks_.size(); ++columns) {
-    if (ranks_.size() % columns == 0) columns_ = columns;
+  // As square as the count allows, and wide rather than tall: a reflector then lies on fewer ranks.
+  for (int rows = 1; rows * rows <= ranks_.size(); ++rows) {
+    if (ranks_.size() % rows == 0) rows_ = rows;
   }
-  rows_ = ranks_.size() / columns_;
+  columns_ = ranks_.size() / rows_;
   system_handle_ = fortran::Csys2blacs_handle(ranks_.handle());
   context_ = system_handle_;
   fortran::Cblacs_gridinit(&context_, "Row", rows_, columns_);

@@ -20,6 +20,7 @@ class Grid {
 
   [[nodiscard]] const Communicator& ranks() const { return ranks_; }
   [[nodiscard]] bool is_single() const { return ranks_.size() == 1; }
+  [[nodiscard]] int rows() const { return rows_; }
   [[nodiscard]] Index block_size() const { return block_size_; }
   [[nodiscard]] int context() const { return context_; }
 

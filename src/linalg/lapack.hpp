@@ -23,6 +23,8 @@ void dgemm_(Flag transa, Flag transb, Int m, Int n, Int k, Real alpha, const dou
             const double* b, Int ldb, Real beta, double* c, Int ldc, Length = 1, Length = 1);
 void zgemm_(Flag transa, Flag transb, Int m, Int n, Int k, const Complex& alpha, const Complex* a, Int lda,
             const Complex* b, Int ldb, const Complex& beta, Complex* c, Int ldc, Length = 1, Length = 1);
+void dgemv_(Flag trans, Int m, Int n, Real alpha, const double* a, Int lda, const double* x, Int incx,
+            Real beta, double* y, Int incy, Length = 1);
 void dsyrk_(Flag uplo, Flag trans, Int n, Int k, Real alpha, const double* a, Int lda, Real beta, double* c,
             Int ldc, Length = 1, Length = 1);
 void dtrsm_(Flag side, Flag uplo, Flag trans, Flag diag, Int m, Int n, Real alpha, const double* a, Int lda,
@@ -36,14 +38,23 @@ void dgelsy_(Int m, Int n, Int nrhs, double* a, Int lda, double* b, Int ldb, int
              int& rank, double* work, Int lwork, int& info);
 void dsyev_(Flag jobz, Flag uplo, Int n, double* a, Int lda, double* w, double* work, Int lwork, int& info,
             Length = 1, Length = 1);
-void dsyevd_(Flag jobz, Flag uplo, Int n, double* a, Int lda, double* w, double* work, Int lwork, int* iwork,
-             Int liwork, int& info, Length = 1, Length = 1);
+void dsytrd_(Flag uplo, Int n, double* a, Int lda, double* d, double* e, double* tau, double* work, Int lwork,
+             int& info, Length = 1);
+void dsterf_(Int n, double* d, double* e, int& info);
+void dstedc_(Flag compz, Int n, double* d, double* e, double* z, Int ldz, double* work, Int lwork, int* iwork,
+             Int liwork, int& info, Length = 1);
+void dlarfg_(Int n, double& alpha, double* x, Int incx, double& tau);
 void dgesdd_(Flag jobz, Int m, Int n, double* a, Int lda, double* s, double* u, Int ldu, double* vt, Int ldvt,
              double* work, Int lwork, int* iwork, int& info, Length = 1);
 void dgees_(Flag jobvs, Flag sort, void* select, Int n, double* a, Int lda, int& sdim, double* wr, double* wi,
             double* vs, Int ldvs, double* work, Int lwork, int* bwork, int& info, Length = 1, Length = 1);
-void dhseqr_(Flag job, Flag compz, Int n, Int ilo, Int ihi, double* h, Int ldh, double* wr, double* wi,
-             double* z, Int ldz, double* work, Int lwork, int& info, Length = 1, Length = 1);
+void dgehrd_(Int n, Int ilo, Int ihi, double* a, Int lda, double* tau, double* work, Int lwork, int& info);
+void dormhr_(Flag side, Flag trans, Int m, Int n, Int ilo, Int ihi, double* a, Int lda, const double* tau,
+             double* c, Int ldc, double* work, Int lwork, int& info, Length = 1, Length = 1);
+void dlahqr_(Int wantt, Int wantz, Int n, Int ilo, Int ihi, double* h, Int ldh, double* wr, double* wi,
+             Int iloz, Int ihiz, double* z, Int ldz, int& info);
+void dlaqr0_(Int wantt, Int wantz, Int n, Int ilo, Int ihi, double* h, Int ldh, double* wr, double* wi,
+             Int iloz, Int ihiz, double* z, Int ldz, double* work, Int lwork, int& info);
 void dtrsen_(Flag job, Flag compq, const int* select, Int n, double* t, Int ldt, double* q, Int ldq,
              double* wr, double* wi, int& m, double& s, double& sep, double* work, Int lwork, int* iwork,
              Int liwork, int& info, Length = 1, Length = 1);
@@ -82,9 +93,8 @@ void pdpotrf_(Flag uplo, Int n, double* a, Int ia, Int ja, Descriptor desca, int
 void pdgesvd_(Flag jobu, Flag jobvt, Int m, Int n, double* a, Int ia, Int ja, Descriptor desca, double* s,
               double* u, Int iu, Int ju, Descriptor descu, double* vt, Int ivt, Int jvt, Descriptor descvt,
               double* work, Int lwork, int& info, Length = 1, Length = 1);
-void pdsyevd_(Flag jobz, Flag uplo, Int n, double* a, Int ia, Int ja, Descriptor desca, double* w, double* z,
-              Int iz, Int jz, Descriptor descz, double* work, Int lwork, int* iwork, Int liwork, int& info,
-              Length = 1, Length = 1);
+void pdstedc_(Flag compz, Int n, double* d, double* e, double* q, Int iq, Int jq, Descriptor descq,
+              double* work, Int lwork, int* iwork, Int liwork, int& info, Length = 1);
 void pdgehrd_(Int n, Int ilo, Int ihi, double* a, Int ia, Int ja, Descriptor desca, double* tau, double* work,
               Int lwork, int& info);
 void pdormhr_(Flag side, Flag trans, Int m, Int n, Int ilo, Int ihi, double* a, Int ia, Int ja,

@@ -1,6 +1,9 @@
 #include "model/modal_model.hpp"
 
+#include <utility>
+
 #include "linalg/decompositions.hpp"
+#include "linalg/quasi_triangular.hpp"
 #include "linalg/vector_clones.hpp"
 
 namespace phstudy {
@@ -124,10 +127,9 @@ ModalModel diagonalise(const Matrix& T, const ComplexVector& eigenvalues, Matrix
 
 std::vector<Mode> input_modes(GridMatrix A, const Matrix& B) {
   const Index m = B.cols();
-  SchurForm form = schur(std::move(A));
-  Matrix turned = form.U.times(Op::transposed, B);
-  form.U = {};
-  return modes_of(diagonalise(form.T.gather(), form.eigenvalues, std::move(turned), Matrix::Zero(m, B.rows()),
+  SchurForm form = schur_seen_by(std::move(A), B.transpose());
+  const Matrix T = std::exchange(form.T, {}).gather();
+  return modes_of(diagonalise(T, form.eigenvalues, form.U.gather().transpose(), Matrix::Zero(m, B.rows()),
                               Matrix::Zero(m, m)));
 }
 

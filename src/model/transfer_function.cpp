@@ -1,49 +1,17 @@
 #include "model/transfer_function.hpp"
 
 #include "linalg/decompositions.hpp"
+#include "linalg/quasi_triangular.hpp"
 
 namespace phstudy {
-namespace {
-
-/// Solves (sI - T) x = X in place for the diagonal block of T at `first`. X has a column a state.
-void solve_diagonal_block(const Matrix& T, Index first, Index size, const ComplexVector& s,
-                          ComplexMatrix& X) {
-  if (size == 1) {
-    X.col(first).array() /= s.array() - T(first, first);
-    return;
-  }
-  const double a = T(first, first), b = T(first, first + 1), c = T(first + 1, first),
-               d = T(first + 1, first + 1);
-  for (Index row = 0; row < X.rows(); ++row) {
-    const Complex upper = X(row, first), lower = X(row, first + 1);
-    const Complex scale = 1.0 / ((s[row] - a) * (s[row] - d) - b * c);
-    X(row, first) = ((s[row] - d) * upper + b * lower) * scale;
-    X(row, first + 1) = (c * upper + (s[row] - a) * lower) * scale;
-  }
-}
-
-/// Back substitution for the states [first, last), halved so that most of the work is in products.
-void substitute_states(const Matrix& T, Index first, Index last, const ComplexVector& s, ComplexMatrix& X) {
-  const Index size = last - first;
-  if (size == 0) return;
-  if (size == 1 || (size == 2 && T(first + 1, first) != 0.0))
-    return solve_diagonal_block(T, first, size, s, X);
-  Index middle = first + size / 2;
-  if (T(middle, middle - 1) != 0.0) ++middle;
-  substitute_states(T, middle, last, s, X);
-  multiply(1.0, interleaved(X).middleCols(middle, last - middle), Op::plain,
-           T.block(first, middle, middle - first, last - middle), Op::transposed, 1.0,
-           interleaved(X).middleCols(first, middle - first));
-  substitute_states(T, first, middle, s, X);
-}
-
-}  // namespace
 
 TransferFunction::TransferFunction(GridStateSpace system) {
   {
-    const SchurForm form = schur(std::move(system.A));
-    triangular_ = {form.T.gather(), form.U.times(Op::transposed, system.B),
-                   form.U.times(Op::transposed, system.C.transpose()).transpose(), system.D};
+    const Index m = system.ports();
+    const Matrix ports = (Matrix(2 * m, system.order()) << system.B.transpose(), system.C).finished();
+    const SchurForm form = schur_seen_by(std::move(system.A), ports);
+    const Matrix turned = form.U.gather();
+    triangular_ = {form.T.gather(), turned.topRows(m).transpose(), turned.bottomRows(m), system.D};
     poles_ = form.eigenvalues;
   }
   modal_ = diagonalise(triangular_.A, poles_, triangular_.B, triangular_.C, triangular_.D);
@@ -75,7 +43,7 @@ ComplexMatrix TransferFunction::by_substitution(const Vector& omega) const {
       Y.middleRows(k * m, m) = triangular_.D.transpose();
       s.segment(k * m, m).setConstant(Complex(0.0, omega[first + k]));
     }
-    substitute_states(triangular_.A, 0, n, s, X);
+    solve_shifted(triangular_.A, s, X);
     multiply(1.0, interleaved(X), Op::plain, triangular_.C, Op::transposed, 1.0, interleaved(Y));
     for (Index k = 0; k < count; ++k) {
       for (Index input = 0; input < m; ++input)

@@ -2,6 +2,7 @@
 
 #include "linalg/decompositions.hpp"
 #include "linalg/nonnegative_qp.hpp"
+#include "linalg/quasi_triangular.hpp"
 #include "support/random.hpp"
 
 namespace phstudy {
@@ -55,8 +56,61 @@ TEST_F(MatrixOnGrid, RightSingularVectorsAgreeWithTheSvd) {
     const Matrix A = random(n + 2, n);
     const RightSingular found = right_singular(GridMatrix(grid, A));
     EXPECT_LT((found.values - svd(GridMatrix(grid, A)).values).norm(), 1e-8);
-    const Matrix U = product(A, Op::plain, found.V.gather()) * found.values.cwiseInverse().asDiagonal();
-    EXPECT_LT((product(U, Op::transposed, U) - Matrix::Identity(n, n)).norm(), 1e-8);
+    for (const Index count : {n, n / 3}) {
+      const Matrix V = found.vectors(count).gather(), eye = Matrix::Identity(count, count);
+      const Matrix U = product(A, Op::plain, V) * found.values.head(count).cwiseInverse().asDiagonal();
+      EXPECT_LT((product(U, Op::transposed, U) - eye).norm(), 1e-8);
+      EXPECT_LT((product(V, Op::transposed, V) - eye).norm(), 1e-11);
+    }
+  }
+}
+
+TEST_F(MatrixOnGrid, RightSingularVectorsOfALowRankSpanItsRows) {
+  for (const Index rank : {0, 1, 7}) {
+    const Matrix A = product(random(90, rank), Op::plain, random(rank, 83));
+    const RightSingular found = right_singular(GridMatrix(grid, A));
+    EXPECT_LE(found.values[rank], resolved_singular_value * found.values[0] + 1e-100);
+    const Matrix V = found.vectors(rank).gather();
+    EXPECT_LE((product(product(A, Op::plain, V), Op::plain, V, Op::transposed) - A).norm(), 1e-12 * A.norm());
+  }
+}
+
+TEST_F(MatrixOnGrid, SchurFormSeenByFewRowsKeepsTheirMoments) {
+  for (const Index n : {1, 2, 5, 49, 131}) {
+    const Matrix A = random(n, n), C = random(3, n);
+    const SchurForm form = schur_seen_by(GridMatrix(grid, A), C);
+    const Matrix T = form.T.gather(), seen = form.U.gather();
+    for (Index j = 0; j + 2 < n; ++j) EXPECT_EQ(T.col(j).tail(n - j - 2).norm(), 0.0);
+    // C A^k C^T = (C U) T^k (C U)^T
+    Matrix original = C, turned = seen;
+    for (int power = 0; power < 4; ++power) {
+      EXPECT_LT(
+          (product(original, Op::plain, C, Op::transposed) - product(turned, Op::plain, seen, Op::transposed))
+              .norm(),
+          1e-12 * original.norm() * C.norm());
+      original = product(original, Op::plain, A);
+      turned = product(turned, Op::plain, T);
+    }
+  }
+}
+
+TEST_F(MatrixOnGrid, SchurEigenvectorsSolveTheirEquationAcrossBatches) {
+  const Matrix scattered = schur(GridMatrix(grid, random(230, 230))).T.gather();
+  Matrix repeated = Matrix::Zero(230, 230);
+  repeated.topLeftCorner(115, 115) = schur(GridMatrix(grid, random(115, 115))).T.gather();
+  repeated.bottomRightCorner(115, 115) = repeated.topLeftCorner(115, 115);
+  for (const Matrix& T : {scattered, repeated}) {
+    const ComplexVector values = schur_eigenvalues(GridMatrix(grid, T));
+    const Matrix V = schur_eigenvectors(T), image = product(T, Op::plain, V);
+    for (Index k = 0; k < values.size(); ++k) {
+      if (values[k].imag() < 0.0) continue;
+      const auto joined = [&](const Matrix& columns) {
+        ComplexVector vector = columns.col(k);
+        if (values[k].imag() > 0.0) vector.imag() = columns.col(k + 1);
+        return vector;
+      };
+      EXPECT_LT((joined(image) - values[k] * joined(V)).norm(), 1e-12 * T.norm() * joined(V).norm()) << k;
+    }
   }
 }
 
@@ -78,6 +132,8 @@ TEST_F(MatrixOnGrid, NotANumberIsRefusedOnEveryRank) {
   Matrix A = random(20, 20);
   A(13, 17) = not_a_number;
   EXPECT_THROW(schur(GridMatrix(grid, A)), NumericalError);
+  EXPECT_THROW(schur_seen_by(GridMatrix(grid, A), random(2, 20)), NumericalError);
+  EXPECT_THROW(right_singular(GridMatrix(grid, A)), NumericalError);
   EXPECT_THROW(svd(GridMatrix(grid, A)), NumericalError);
 }
 

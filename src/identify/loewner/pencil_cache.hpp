@@ -16,9 +16,8 @@ class PencilCache {
   struct Entry {
     /// A times a fixed vector, which tells it from any other pencil to the last bit.
     Matrix image;
-    Indices held_rows, held_columns;
-    Matrix V;
-    Vector values;
+    /// Its grid may be gone, so only the entries and their places are read.
+    RightSingular result;
   };
 
   /// The latest used is last.

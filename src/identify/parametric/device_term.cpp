@@ -1,6 +1,7 @@
 #include "identify/parametric/device_term.hpp"
 
 #include "linalg/decompositions.hpp"
+#include "linalg/quasi_triangular.hpp"
 #include "linalg/vector_clones.hpp"
 
 namespace phstudy {

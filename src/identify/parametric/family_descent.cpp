@@ -143,16 +143,15 @@ class FamilyDescent {
     seed_ += data_.targets.size();
     ranks().sum_in_place(doubles_of(rows));
     const GridMatrix sketch(grid_, std::exchange(rows, {}));
-    GridMatrix gram(grid_, sketch.columns(), sketch.columns());
-    add_gram(1.0, sketch, gram);
-    const GridEigen eigen = symmetric_eigen(std::move(gram));
+    const RightSingular singular = right_singular(sketch);
+    const Vector squares = singular.values.cwiseAbs2();
 
     // The smallest are chance, and stand for all that the rows have missed.
-    const Index all = eigen.values.size();
-    const double floor = std::max(eigen.values[3 * all / 10], 1e-12 * eigen.values[all - 1]);
-    const Index kept = std::max<Index>(1, (eigen.values.array() > floor).count());
-    const Vector values = eigen.values.tail(kept).cwiseMax(std::numeric_limits<double>::min());
-    basis_ = product(sketch, Op::plain, part_of(eigen.vectors, {0, all - kept, all, kept}));
+    const Index all = squares.size();
+    const double floor = std::max(squares[all - 1 - 3 * all / 10], 1e-12 * squares[0]);
+    const Index kept = std::max<Index>(1, (squares.array() > floor).count());
+    const Vector values = squares.head(kept).cwiseMax(std::numeric_limits<double>::min());
+    basis_ = product(sketch, Op::plain, singular.vectors(kept));
     const Vector lengths = values.cwiseSqrt();
     basis_.for_each([&](Index, Index column, double& entry) { entry /= lengths[column]; });
     curvatures_ = values / static_cast<double>(all);

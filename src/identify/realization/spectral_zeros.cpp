@@ -1,6 +1,7 @@
 #include "identify/realization/spectral_zeros.hpp"
 
 #include "linalg/decompositions.hpp"
+#include "linalg/quasi_triangular.hpp"
 
 namespace phstudy {
 namespace {

@@ -19,6 +19,8 @@ constexpr double least_change_of_order = 0.03;
 constexpr int most_trials = 3;
 /// The forecast is good to about this factor, and an order that is too high teaches more than one too low.
 constexpr double first_caution = 2.0;
+/// On a cliff, the least change of order leaves this share of the forecast error.
+constexpr double cliff_fall = 0.25;
 /// A larger pencil has paid if it left at most this share of the error.
 constexpr double paying_share = 0.75;
 /// A small model within this share of the data's spread is cheap to refine, so a pencil must do more for it.
@@ -113,6 +115,22 @@ class StartSearch {
 
   [[nodiscard]] bool is_far_off() const { return latest_.error > far_off_share * problem_.spread; }
 
+  /// The error of a delay falls off a cliff at the right order, and trials before it teach nothing. Noise
+  /// looks the same in the singular values, so where it may be the cause, every other pencil is tried all the
+  /// same.
+  [[nodiscard]] bool is_before_cliff(const ShiftedPencil& pencil, Index order) const {
+    const bool may_be_noise = pencil.order_above(noise_) < order;
+    return order > always_tried && is_far_off() && !(skipped_last_ && may_be_noise) &&
+           ranks_.any(pencil.expected_error(order) > 0.1 * problem_.spread);
+  }
+
+  /// The forecast is too hopeful on the cliff itself, where a few more states cost less than a second trial.
+  [[nodiscard]] static Index past_cliff(const ShiftedPencil& pencil, Index order, Index top) {
+    const Index further =
+        std::min(top, static_cast<Index>((1.0 + 0.9 * least_change_of_order) * static_cast<double>(order)));
+    return pencil.expected_error(further) < cliff_fall * pencil.expected_error(order) ? further : order;
+  }
+
   /// Keeps the model of that order if it is the best so far, or its error is under `accepted_error`.
   Trial try_order(ShiftedPencil& pencil, Index order, double accepted_error = 0.0) {
     problem_.context.check_interrupt();
@@ -145,12 +163,9 @@ class StartSearch {
     const auto usable = static_cast<Index>((is_whole ? usable_share_of_whole : usable_share) *
                                            static_cast<double>(pencil.size()));
     const auto top = [&] { return std::min({usable, max_order_, order_clear_of_noise(pencil)}); };
-    const Index order = order_that_suffices(pencil, first_caution, top());
+    const Index order = past_cliff(pencil, order_that_suffices(pencil, first_caution, top()), top());
     is_limiting_ = order == usable || order == max_order_;
-    // The error of a delay falls off a cliff at the right order, and trials before it teach nothing. Noise
-    // looks the same in the singular values, so every other pencil is tried all the same.
-    skipped_last_ = !skipped_last_ && is_far_off() && !is_last && is_limiting_ &&
-                    ranks_.any(pencil.expected_error(order) > 0.1 * problem_.spread) && order > always_tried;
+    skipped_last_ = !is_last && is_limiting_ && is_before_cliff(pencil, order);
     if (skipped_last_) return true;
 
     const Trial before = latest_;

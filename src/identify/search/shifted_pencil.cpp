@@ -47,9 +47,9 @@ ShiftedPencil::ShiftedPencil(const ScatteringProblem& problem, Index size)
 
 void ShiftedPencil::resolve_small_values() {
   Svd accurate = svd(shifted_);
-  right_ = {GridMatrix(shifted_.grid(), accurate.Vt.columns(), accurate.Vt.rows()),
-            std::move(accurate.values)};
-  add(1.0, accurate.Vt, accurate.Vt.all(), Op::transposed, 0.0, right_.V);
+  right_ = {std::move(accurate.values), {}};
+  accurate_V_.emplace(shifted_.grid(), accurate.Vt.columns(), accurate.Vt.rows());
+  add(1.0, accurate.Vt, accurate.Vt.all(), Op::transposed, 0.0, *accurate_V_);
   projected_L_ = {};
   // The left vectors are formed from the right ones, which costs the last few digits.
   forecast(1e-12);
@@ -76,7 +76,9 @@ Index ShiftedPencil::order_above(double noise) const {
 
 void ShiftedPencil::project(Index order) {
   const Vector& values = right_.values;
-  GridMatrix X = part_of(right_.V, {0, 0, right_.V.rows(), order});
+  projected_L_ = {};
+  GridMatrix X =
+      accurate_V_ ? part_of(*accurate_V_, {0, 0, accurate_V_->rows(), order}) : right_.vectors(order);
   X.for_each([&](Index, Index j, double& entry) { entry /= std::sqrt(values[j]); });
   GridMatrix Y = product(shifted_, Op::plain, X);
   Y.for_each([&](Index, Index j, double& entry) { entry /= values[j]; });

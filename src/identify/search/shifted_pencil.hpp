@@ -42,6 +42,8 @@ class ShiftedPencil {
   GridMatrix L_, shifted_;
   Matrix left_values_;
   RightSingular right_;
+  /// Takes the place of the vectors of `right_`.
+  std::optional<GridMatrix> accurate_V_;
   Vector expected_errors_;
   /// The projection to the highest order so far, whose leading parts serve the lower ones.
   GridMatrix projected_L_;

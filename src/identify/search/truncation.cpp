@@ -57,7 +57,7 @@ std::optional<ModalModel> truncate_in_band(const ScatteringProblem& problem, con
       truncation_order(hankel.values, std::max(cut, resolved_singular_value * hankel.values[0]));
   if (order > max_order) return std::nullopt;
   const Vector scale = hankel.values.head(order).cwiseSqrt().cwiseInverse();
-  const GridMatrix V = part_of(hankel.V, {0, 0, n, order});
+  const GridMatrix V = hankel.vectors(order);
   GridMatrix left = product(seen, Op::transposed, product(H, Op::plain, V));
   GridMatrix right = product(reached, Op::transposed, V);
   left.for_each([&](Index, Index j, double& entry) { entry *= scale[j] / hankel.values[j]; });
