@@ -153,7 +153,7 @@ ComplexVector null_vector(ComplexMatrix Phi) {
 
 }  // namespace
 
-bool root_finding_pays(Index order, Index ports) { return order > 100 + 2 * ports * ports; }
+bool root_finding_pays(Index order, Index ports) { return order > 30 + 7 * ports * ports / 10; }
 
 SpectralZeros modal_zeros(const Communicator& ranks, const ModalModel& scattering, double sign,
                           const std::function<void()>& each_sweep) {

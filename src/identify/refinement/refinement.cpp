@@ -62,6 +62,8 @@ double thrift(const ModalModel& model) {
                     least, most_while_small);
 }
 
+bool is_frugal(const ModalModel& model) { return thrift(model) > 2.0; }
+
 double flops_to_finish(const ScatteringProblem& problem, Index order) {
   // The Schur forms of the realization and the verification, and ten passes over the samples.
   const auto n = static_cast<double>(order);
@@ -102,7 +104,12 @@ bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effo
   for (int iteration = 0; iteration < effort.iterations; ++iteration) {
     if (solved.candidate.error() <= effort.good_enough) return true;
     if (!problem.context.has_time_for(flops_to_finish(problem, solved.candidate.model.order()))) return true;
-    if (take_step(problem, solved, tolerance, damping) < tolerance) return true;
+    const double gain = take_step(problem, solved, tolerance, damping);
+    if (gain < tolerance) return true;
+    // Later steps gain less than this one, on average.
+    const double steps_like_it = 0.6 * (effort.iterations - 1 - iteration);
+    const double in_reach = std::pow(std::max(0.0, 1.0 - gain), 0.5 * steps_like_it);
+    if (problem.table.ranks.any(in_reach * solved.candidate.error() > effort.must_reach)) return false;
   }
   return false;
 }

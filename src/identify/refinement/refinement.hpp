@@ -33,6 +33,10 @@ bool is_large(const ModalModel& model);
 /// From 0.3 to 5, a factor on the search's tolerances: a small model is cheap to get right.
 double thrift(const ModalModel& model);
 
+/// Trials of a lower order, and the refinement beyond the aim that makes room for them, save a tenth of the
+/// states. In all but a small model they would double the time.
+bool is_frugal(const ModalModel& model);
+
 /// The operations that one more step at this order takes, with those from there to a checked pH model.
 double flops_to_finish(const ScatteringProblem& problem, Index order);
 
@@ -42,10 +46,12 @@ struct Effort {
   double tolerance = 1e-2;
   /// Or at this weighted error.
   double good_enough = 0.0;
+  /// Or once the gains are too small to bring the error down to this.
+  double must_reach = infinity;
 };
 
 /// Collective: Levenberg-Marquardt on the poles and directions. Every trial is made passive before it is
-/// judged. False if it ran out of iterations.
+/// judged. False if it stopped with more left to gain.
 bool refine(const ScatteringProblem& problem, Solved& solved, const Effort& effort);
 
 }  // namespace phstudy

@@ -9,8 +9,10 @@ namespace {
 
 /// By default a small value is allowed this share of its size, about a tenth of a decibel.
 constexpr double default_share = 0.01;
-/// A large model, whose states are dear, is allowed half a decibel, and may grow by this factor to reach it.
-constexpr double share_when_large = 0.06, most_growth_when_large = 1.3;
+/// A large model, whose states are dear, is allowed half a decibel.
+constexpr double share_when_large = 0.06;
+/// All but a small model may grow by this factor for their small values.
+constexpr double most_growth = 1.3;
 /// A second search runs for a miss of this share. An impedance is read to a per cent, a stop band to a
 /// decibel.
 constexpr double missed_immittance = 0.02, missed_scattering = 0.08;
@@ -95,18 +97,17 @@ WeightedSearch with_small_values_held(CaseContext& context, const BandData& data
 
   // Scaled so that the weighted error of S is in the units of S, and that of Z or Y is a relative one.
   const double share = is_large(first.model) ? share_when_large : default_share;
-  if (is_large(first.model))
-    max_order = std::min(
-        max_order, static_cast<Index>(most_growth_when_large * static_cast<double>(first.model.order())));
+  if (is_frugal(first.model))
+    max_order =
+        std::min(max_order, static_cast<Index>(most_growth * static_cast<double>(first.model.order())));
   const double unit = is_scattering ? plain.error : share;
   const Matrix weights = unit * unit * tolerance_weights(data, plain.residual, {share, plain.error});
   plain.residual = {};
   // Z and Y change their reference, and so their poles.
-  const bool keeps_poles = is_scattering;
   Judged second = judged(search_under(context, data,
                                       {weights, true, std::nullopt,
                                        (is_scattering ? ample_for_scattering : 1.0 / peak_over_rms) * unit},
-                                      max_order, keeps_poles ? &first : nullptr),
+                                      max_order, is_scattering ? &first : nullptr),
                          data, plain.error / error_of_small);
 
   const bool mends_gross_miss =
@@ -116,7 +117,7 @@ WeightedSearch with_small_values_held(CaseContext& context, const BandData& data
                harmless_error * (is_scattering ? 1.0 : rms_of(data.table, data.table.values)));
   if (!(second.error <= allowed && second.miss.excess_of_small < 0.7 * plain.miss.excess_of_small))
     return std::move(plain.search);
-  if (keeps_poles) second.search.result.singular_values = std::move(plain.search.result.singular_values);
+  if (is_scattering) second.search.result.singular_values = std::move(plain.search.result.singular_values);
   return std::move(second.search);
 }
 

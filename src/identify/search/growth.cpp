@@ -88,18 +88,16 @@ struct Projected {
   Matrix descent;
 };
 
-Projected project_candidates(const Solved& solved, std::size_t index, const ModalModel& candidates) {
+Projected project_candidates(const Solved& solved, std::size_t index, const ModalModel& candidates,
+                             const FractionSet& set) {
   const LinearFit& fit = *solved.fit;
   const Grid& grid = fit.problem().grid();
   const OutputGroup group = fit.groups()[index];
-  const PartialFractions fractions = mode_fractions(candidates.layout, candidates.B);
-  const PoleMoments moments = pole_moments(fit.problem().table, fit.problem().fit_weights, candidates.poles);
-  const FractionSet set{fractions, moments};
   const CutColumns cuts(solved.candidate.cuts, candidates.ports());
   const Matrix linear_cut_fractions =
       fraction_values(fit.basis().fractions, solved.candidate.model.poles, cuts.omega, cuts.V);
   const Matrix curvature =
-      cuts.curvature_columns(fraction_values(fractions, candidates.poles, cuts.omega, cuts.V));
+      cuts.curvature_columns(fraction_values(set.fractions, candidates.poles, cuts.omega, cuts.V));
 
   GridMatrix cross = gram_matrix(grid, fit.basis(), set, group, Part::whole);
   cross.add_outer(1.0, cuts.curvature_columns(linear_cut_fractions), curvature);
@@ -141,9 +139,11 @@ ModalModel with_more_poles(const Solved& solved, Index states, double worth) {
   aim_candidates(problem, solved.candidate, candidates);
   candidates = shortlist(problem, candidates, std::max<Index>(200, 2 * states));
 
+  const PartialFractions fractions = mode_fractions(candidates.layout, candidates.B);
+  const PoleMoments moments = pole_moments(problem.table, problem.fit_weights, candidates.poles);
   std::vector<GreedyElimination::System> systems;
   for (std::size_t group = 0; group < solved.fit->groups().size(); ++group) {
-    Projected projected = project_candidates(solved, group, candidates);
+    Projected projected = project_candidates(solved, group, candidates, {fractions, moments});
     systems.push_back({std::move(projected.gram), std::move(projected.descent)});
   }
   GreedyElimination elimination(candidates.layout, std::move(systems));

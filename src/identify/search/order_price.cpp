@@ -9,7 +9,7 @@ constexpr double share_of_target = 0.95;
 /// Simulated data can be followed to any accuracy, with ever more states. Without a target, a small model
 /// stops near the least error that the passivity margin allows. The aim then rises with the square of the
 /// order, since a digit costs more time the larger the model is, up to an error that no bench resolves.
-constexpr double finest_aim = 5e-7, coarsest_aim = 4e-4, order_that_doubles_aim = 40.0;
+constexpr double finest_aim = 5e-7, order_that_doubles_aim = 40.0;
 
 /// Well above `small_model` states, 10 % more must take 5 % off the squared error.
 constexpr double economy_without_target = 0.5, small_model = 80.0;
@@ -28,7 +28,8 @@ double OrderPrice::good_enough(Index order) const {
       problem_.context.settings().order ? 0.0 : static_cast<double>(order) / order_that_doubles_aim;
   // Normal equations resolve no less than this share of the data.
   const double resolved = 2e-8 * problem_.typical_weight;
-  return std::max({resolved, problem_.ample_error, std::min(coarsest_aim, finest_aim * (1.0 + size * size))});
+  return std::max(
+      {resolved, problem_.ample_error, std::min(finest_bench_error, finest_aim * (1.0 + size * size))});
 }
 
 bool OrderPrice::is_good_enough(const Candidate& candidate) const {
@@ -54,6 +55,12 @@ double OrderPrice::score(Index order, double error) const {
                      : 2.0 * std::log(std::max(error, good_enough(0)));
   for (Index k = 0; k < order; ++k) score += next_state(k);
   return score;
+}
+
+double OrderPrice::error_to_match(const Candidate& rival, Index order) const {
+  const double error = std::max(rival.error(), good_enough(0));
+  if (problem_.target && error <= good_enough(order)) return good_enough(order);
+  return error * std::exp(0.5 * (score(rival.model.order(), error) - score(order, error)));
 }
 
 double OrderPrice::advantage(const Candidate& trial, const Candidate& rival) const {

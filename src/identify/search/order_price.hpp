@@ -5,6 +5,9 @@
 
 namespace phstudy {
 
+/// No bench resolves less. Unless asked to, the search moves the poles of a small model alone for more.
+inline constexpr double finest_bench_error = 4e-4;
+
 /// A state earns a fall in the logarithm of the squared error over all samples, those left out of the fit
 /// included. Its price is the larger of what a state takes out of pure noise and, without a target, a share
 /// that keeps models small.
@@ -22,6 +25,8 @@ class OrderPrice {
   [[nodiscard]] double next_state(Index order) const;
   /// Lower is better. Among models that are good enough, only the order counts.
   [[nodiscard]] double score(Index order, double error) const;
+  /// The error at which a model of `order` is as good as `rival`.
+  [[nodiscard]] double error_to_match(const Candidate& rival, Index order) const;
   /// Collective: by how much the score of `trial` is better.
   [[nodiscard]] double advantage(const Candidate& trial, const Candidate& rival) const;
 

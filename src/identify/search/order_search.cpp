@@ -21,10 +21,6 @@ constexpr Index most_thinned_order = 150;
 /// A truncation is tried only if it keeps at most this share of the states.
 constexpr double most_kept = 0.95;
 
-/// Trials of a lower order, and the refinement beyond the aim that makes room for them, save a tenth of the
-/// states. In all but a small model they would double the time.
-bool is_frugal(const ModalModel& model) { return thrift(model) > 2.0; }
-
 /// A pole earns up to this many times its linear estimate once the others have made room for it.
 constexpr double gain_over_linear = 3.0;
 
@@ -32,12 +28,20 @@ constexpr double gain_over_linear = 3.0;
 /// worth smaller steps.
 constexpr double least_progress = 0.025, least_progress_to_target = 0.005;
 
+/// Below this, an error belongs to clean data, and rounding steers the search.
+constexpr double unresolved_error = 1e-4;
+
+/// Whether the user has named neither an error nor an order.
+bool is_left_to_search(const ScatteringProblem& problem) {
+  return !problem.target && !problem.context.settings().order;
+}
+
 /// An aim that no one asked for is not worth growing a model for, if it is this close. Growth follows
 /// rounding at such errors, and the order would then differ from one machine to the next.
 bool is_as_good_as_done(const ScatteringProblem& problem, const Candidate& candidate) {
-  constexpr double leeway = 10.0, unresolved_error = 1e-4;
+  constexpr double leeway = 10.0;
   const double aim = OrderPrice(problem).good_enough(candidate.model.order());
-  return !problem.target && !problem.context.settings().order && is_frugal(candidate.model) &&
+  return is_left_to_search(problem) && is_frugal(candidate.model) &&
          problem.table.ranks.any(candidate.error() <= std::min(leeway * aim, unresolved_error));
 }
 
@@ -56,9 +60,12 @@ class OrderSearch {
     return shrunk(std::move(solved));
   }
 
-  /// The same from a model of fewer samples or of other weights.
-  Solved carry_on(const Candidate& rough) {
-    return grown(refined(solve_linear(problem_, rough.model, rough.cuts, rough.error(), Gain::limited)));
+  /// The same from a model of fewer samples or of other weights. It grows only if its error is above
+  /// `settled_error`.
+  Solved carry_on(const Candidate& rough, double settled_error = 0.0) {
+    Solved solved = solve_linear(problem_, rough.model, rough.cuts, rough.error(), Gain::limited);
+    if (problem_.table.ranks.any(solved.candidate.error() <= settled_error)) return solved;
+    return grown(refined(std::move(solved)));
   }
 
   /// Adds states up to a prescribed order, whether they pay or not.
@@ -105,12 +112,20 @@ class OrderSearch {
     return pruned(improved(solved_from(start, std::move(fewer))));
   }
 
-  Solved refined(Solved solved) {
-    converged_ = refine(problem_, solved,
-                        {.iterations = 6,
-                         .tolerance = 3e-2,
-                         .good_enough = (is_frugal(solved.candidate.model) ? 1.0 : 0.5) *
-                                        price_.good_enough(order_of(solved))});
+  /// A trial that has a `rival` is given up once it cannot win.
+  Solved refined(Solved solved, const Solved* rival = nullptr) {
+    converged_ = true;
+    if (is_left_to_search(problem_) && is_frugal(solved.candidate.model) &&
+        problem_.table.ranks.any(solved.candidate.error() < finest_bench_error))
+      return solved;
+    converged_ =
+        refine(problem_, solved,
+               {.iterations = 6,
+                .tolerance = 3e-2,
+                .good_enough =
+                    (is_frugal(solved.candidate.model) ? 1.0 : 0.5) * price_.good_enough(order_of(solved)),
+                .must_reach =
+                    rival != nullptr ? price_.error_to_match(rival->candidate, order_of(solved)) : infinity});
     return solved;
   }
 
@@ -121,7 +136,9 @@ class OrderSearch {
     return converged_ ? std::move(solved) : truncated(std::move(solved));
   }
 
-  Solved truncated(Solved solved) {
+  /// The trial is refined unless its error starts at over `hopeless` times the present one. By default, that
+  /// factor grows with the states saved.
+  Solved truncated(Solved solved, std::optional<double> hopeless = std::nullopt) {
     // The Hankel singular values that noise leaves grow with the root of the port count.
     const double error = std::max(solved.candidate.error(), price_.good_enough(order_of(solved)));
     const double cut = 0.7 * std::sqrt(problem_.ports()) * error / problem_.typical_weight;
@@ -132,9 +149,9 @@ class OrderSearch {
     const double shrinkage = (order + 1.0) / static_cast<double>(model->order() + 1);
     const double free_error =
         solve_linear(problem_, *model, {}, solved.candidate.error(), Gain::free).candidate.error();
-    if (problem_.table.ranks.any(free_error > 3.0 * shrinkage * error)) return solved;
+    if (problem_.table.ranks.any(free_error > hopeless.value_or(3.0 * shrinkage) * error)) return solved;
     solved.candidate.residual = {};
-    Solved trial = refined(solved_from(solved, std::move(*model)));
+    Solved trial = refined(solved_from(solved, std::move(*model)), &solved);
     if (advantage(trial, solved) > 0.0) return trial;
     measure(problem_, solved.candidate);
     return solved;
@@ -191,11 +208,12 @@ class OrderSearch {
   /// The linear estimate of what a pole is worth is too high, since the others can move to take its place.
   /// So poles that seem worth several times their price, or the room left under the target, go on trial.
   Solved shrunk(Solved best) {
-    constexpr double boldest = 9.0;
+    constexpr double boldest = 9.0, hopeless_when_frugal = 1.3;
     const auto entries = static_cast<double>(problem_.table.samples() * problem_.table.values.cols());
-    if (is_frugal(best.candidate.model) && price_.is_good_enough(best.candidate)) return best;
+    if (is_frugal(best.candidate.model))
+      return price_.is_good_enough(best.candidate) ? std::move(best)
+                                                   : truncated(std::move(best), hopeless_when_frugal);
     best = truncated(std::move(best));
-    if (is_frugal(best.candidate.model)) return best;
     for (double factor = boldest;
          factor > 1.5 && problem_.context.has_time_for(flops_to_finish(problem_, order_of(best)));) {
       const double room =
@@ -205,7 +223,7 @@ class OrderSearch {
                                   : Removal{.worth = factor * state_worth(best)};
       ModalModel fewer = with_fewer_poles(best, removal);
       if (fewer.order() == order_of(best)) break;
-      Solved trial = refined(solved_from(best, std::move(fewer)));
+      Solved trial = refined(solved_from(best, std::move(fewer)), &best);
       if (advantage(trial, best) > 0.0) {
         best = std::move(trial);
       } else {
@@ -224,19 +242,30 @@ class OrderSearch {
 
 /// A long sweep is searched on a part of its samples first, unless its model is a large one.
 std::optional<Solved> searched_thinly(const ScatteringProblem& problem, Index max_order,
-                                      Vector& singular_values) {
+                                      const Candidate* earlier, Vector& singular_values) {
   if (problem.table.samples() <= 2 * thinned_samples) return std::nullopt;
+  if (earlier != nullptr && earlier->model.order() > most_thinned_order) return std::nullopt;
   const ScatteringProblem thin = problem.thinned(thinned_samples);
-  LoewnerStart start = loewner_start(thin, std::min(max_order, most_thinned_order), OrderPrice(thin));
-  if (start.is_cut_short && max_order > most_thinned_order) return std::nullopt;
-  singular_values = std::move(start.singular_values);
-  return OrderSearch(problem, max_order)
-      .carry_on(OrderSearch(thin, max_order).run(std::move(start.solved)).candidate);
+  const OrderPrice price(thin);
+  Candidate rough;
+  if (earlier != nullptr) {
+    rough = OrderSearch(thin, max_order).carry_on(*earlier).candidate;
+  } else {
+    LoewnerStart start = loewner_start(thin, std::min(max_order, most_thinned_order), price);
+    if (start.is_cut_short && max_order > most_thinned_order) return std::nullopt;
+    singular_values = std::move(start.singular_values);
+    rough = OrderSearch(thin, max_order).run(std::move(start.solved)).candidate;
+  }
+  // The other samples add states only if they show something new, or if noise had set the price of a state.
+  constexpr double nothing_new = 1.05;
+  const bool is_priced_alike = price.chance(rough.model.order()) < price.next_state(rough.model.order());
+  return OrderSearch(problem, max_order).carry_on(rough, is_priced_alike ? nothing_new * rough.error() : 0.0);
 }
 
 Solved searched(ScatteringProblem& problem, Index max_order, const Candidate* earlier, SearchResult& result) {
+  if (auto solved = searched_thinly(problem, max_order, earlier, result.singular_values))
+    return std::move(*solved);
   if (earlier != nullptr) return OrderSearch(problem, max_order).carry_on(*earlier);
-  if (auto solved = searched_thinly(problem, max_order, result.singular_values)) return std::move(*solved);
   const OrderPrice price(problem);
   LoewnerStart start = loewner_start(problem, max_order, price);
   // A coarse sweep of a long delay has no samples to spare.
@@ -254,6 +283,16 @@ Solved searched(ScatteringProblem& problem, Index max_order, const Candidate* ea
   }
   result.singular_values = std::move(start.singular_values);
   return OrderSearch(problem, max_order).run(std::move(start.solved));
+}
+
+/// The last tenth of the samples takes a per cent or two off the error by moving the poles, and less where
+/// each state has many samples. That is worth having only where it is cheap, or was asked for.
+bool refit_moves_poles(const ScatteringProblem& problem, const Candidate& candidate) {
+  constexpr Index many_values_per_state = 20;
+  const bool is_held_by_samples =
+      problem.table.samples() * problem.ports() > many_values_per_state * candidate.model.order() &&
+      problem.table.ranks.any(candidate.error() > unresolved_error);
+  return !is_left_to_search(problem) || !(is_held_by_samples || is_frugal(candidate.model));
 }
 
 }  // namespace
@@ -277,7 +316,7 @@ SearchResult search_order(ScatteringProblem& problem, Index max_order, const Can
   result.solved =
       solve_linear(problem, result.before_refit, best.candidate.cuts, best.candidate.error(), Gain::limited);
   best = {};
-  if (is_as_good_as_done(problem, result.solved.candidate)) return result;
+  if (!refit_moves_poles(problem, result.solved.candidate)) return result;
   const ModalModel& model = result.solved.candidate.model;
   const double good_enough = is_frugal(model) ? OrderPrice(problem).good_enough(model.order()) : 0.0;
   refine(problem, result.solved,
