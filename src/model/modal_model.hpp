@@ -5,6 +5,11 @@
 
 namespace phstudy {
 
+/// 1 / z, without the care for overflow that makes a complex division slow.
+inline Complex reciprocal(Complex z) {
+  return std::conj(z) * (1.0 / (z.real() * z.real() + z.imag() * z.imag()));
+}
+
 /// H(s) = D + sum_k [c_k b_k^T / (s - p_k) + conj(c_k b_k^T) / (s - conj p_k)].
 /// A complex pole stands for its pair. Real poles come last, with real b and c, and so count twice.
 struct ModalModel {

@@ -13,8 +13,6 @@ constexpr double last_step = 1e-7;
 /// A root within this share of its size from an axis is on it.
 constexpr double on_axis = 1e-10;
 
-Complex inverse_of(Complex z) { return std::conj(z) * (1.0 / (z.real() * z.real() + z.imag() * z.imag())); }
-
 /// S(s) = D + sum of residue / (s - pole), with the conjugates written out.
 class PoleExpansion {
  public:
@@ -51,7 +49,7 @@ class PoleExpansion {
       for (Index j = 0; j < count; ++j) {
         const Complex s = roots[indices[first + j]];
         for (Index k = 0; k < n; ++k) {
-          const Complex q = inverse_of((s - poles_[k]) * (s + poles_[k]));
+          const Complex q = reciprocal((s - poles_[k]) * (s + poles_[k]));
           const Complex here = (s + poles_[k]) * q, mirrored = (poles_[k] - s) * q;
           basis(k, 4 * j) = here;
           basis(k, 4 * j + 1) = here * here;
@@ -106,7 +104,7 @@ ComplexVector aberth_roots(const Communicator& ranks, const PoleExpansion& expan
       const Complex s = roots[k];
       Complex slope = complex_solve(point.Phi, point.Phi_slope).trace() / (2.0 * s) + point.pole_sum;
       for (Index j = 0; j < roots.size(); ++j) {
-        if (j != k) slope -= inverse_of((s - roots[j]) * (s + roots[j]));
+        if (j != k) slope -= reciprocal((s - roots[j]) * (s + roots[j]));
       }
       // An infinite slope marks a root that is hit exactly.
       moved[k] = std::isfinite(std::abs(slope)) ? std::sqrt(s * s - 1.0 / slope) : s;

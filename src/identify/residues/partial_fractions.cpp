@@ -23,8 +23,6 @@ Factor factor_of(const FractionSet& set, Index fraction, Index column) {
   return {set.moments.poles[k], set.moments.first(k, column), set.moments.second(k, column), power};
 }
 
-Complex reciprocal(Complex z) { return std::conj(z) * (1.0 / (z.real() * z.real() + z.imag() * z.imag())); }
-
 /// The weighted sum of f_a f_b, where `a` is already conjugated. Higher powers are derivatives by the poles.
 inline Complex factor_product(const Factor& a, const Factor& b) {
   if (a.power == 0) return b.sum();
