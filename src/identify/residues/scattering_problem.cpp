@@ -100,6 +100,7 @@ ScatteringProblem ScatteringProblem::thinned(Index count) const {
                          anchor_gain};
   thin.target = target;
   thin.ample_error = ample_error;
+  thin.highest_aim = highest_aim;
   thin.least_error = least_error;
   thin.leave_out({});
   return thin;

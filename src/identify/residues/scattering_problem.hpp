@@ -37,6 +37,8 @@ struct ScatteringProblem {
   std::optional<double> target = {};
   /// Without a target, a weighted error that needs no bettering.
   double ample_error = 0.0;
+  /// Without a target, the search aims at no higher error than this.
+  double highest_aim = infinity;
   /// About the weighted distance of the data from passive: no fit keeps a smaller error.
   double least_error = 0.0;
   /// For Z or Y of several ports, a row for each held sample: the matrix by which an error in S is multiplied

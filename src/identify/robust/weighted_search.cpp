@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "identify/samples/small_responses.hpp"
+#include "identify/search/order_price.hpp"
 
 namespace phstudy {
 namespace {
@@ -83,8 +84,7 @@ Judged search_to_relative_target(CaseContext& context, const BandData& data, Ind
   return std::move(*best);
 }
 
-WeightedSearch with_small_values_held(CaseContext& context, const BandData& data, Index max_order,
-                                      Judged plain) {
+Judged with_small_values_held(CaseContext& context, const BandData& data, Index max_order, Judged plain) {
   const bool is_scattering = data.parameter == Parameter::S;
   const Candidate& first = plain.search.result.solved.candidate;
   // Weights do not mend what is inaccurate for another reason than noise.
@@ -93,7 +93,7 @@ WeightedSearch with_small_values_held(CaseContext& context, const BandData& data
       white_share(folded_residual(data.table, plain.residual, data.weights)) < noise_share);
   if (is_far_off || plain.miss.excess_of_small < (is_scattering ? missed_scattering : missed_immittance) ||
       !context.has_time_for(3.0 * flops_to_finish(*plain.search.problem, first.model.order())))
-    return std::move(plain.search);
+    return plain;
 
   // Scaled so that the weighted error of S is in the units of S, and that of Z or Y is a relative one.
   const double share = is_large(first.model) ? share_when_large : default_share;
@@ -116,8 +116,28 @@ WeightedSearch with_small_values_held(CaseContext& context, const BandData& data
       std::max((mends_gross_miss ? rms_factor_if_gross : rms_factor) * plain.error,
                harmless_error * (is_scattering ? 1.0 : rms_of(data.table, data.table.values)));
   if (!(second.error <= allowed && second.miss.excess_of_small < 0.7 * plain.miss.excess_of_small))
-    return std::move(plain.search);
+    return plain;
   if (is_scattering) second.search.result.singular_values = std::move(plain.search.result.singular_values);
+  return second;
+}
+
+/// A few values at the band's edge can be far off while the mean error is at the search's aim. If that would
+/// make the model inaccurate, the search goes on to a lower one.
+WeightedSearch with_gross_miss_mended(const BandData& data, Index max_order, Judged first) {
+  constexpr double lower_aim = 0.5, most_mending_growth = 1.1;
+  ScatteringProblem& problem = *first.search.problem;
+  const Candidate& candidate = first.search.result.solved.candidate;
+  const Index order = candidate.model.order();
+  if (!(first.miss.error > gross_relative_error) || !OrderPrice(problem).is_good_enough(candidate) ||
+      !problem.context.has_time_for(3.0 * flops_to_finish(problem, order)))
+    return std::move(first.search);
+  first.residual = {};
+  problem.highest_aim = lower_aim * data.table.ranks.max(candidate.error());
+  max_order = std::min(max_order, static_cast<Index>(most_mending_growth * static_cast<double>(order)) + 2);
+  SearchResult result = search_order(problem, max_order, &candidate);
+  result.singular_values = first.search.result.singular_values;
+  Judged second = judged({std::move(first.search.problem), std::move(result)}, data);
+  if (!(second.miss.error < first.miss.error)) second.search.result = std::move(first.search.result);
   return std::move(second.search);
 }
 
@@ -142,8 +162,10 @@ WeightedSearch weighted_search(CaseContext& context, const BandData& data, Index
   WeightedSearch search = search_under(
       context, data, {data.weights, settings.weighting == Weighting::relative, settings.target_error},
       max_order);
-  if (follows_data)
-    search = with_small_values_held(context, data, max_order, judged(std::move(search), data));
+  if (follows_data) {
+    search = with_gross_miss_mended(
+        data, max_order, with_small_values_held(context, data, max_order, judged(std::move(search), data)));
+  }
   if (!relative) return search;
   // A target that is out of reach must not cost the large values their accuracy for nothing.
   Judged usual = judged(std::move(search), data);

@@ -28,8 +28,10 @@ double OrderPrice::good_enough(Index order) const {
       problem_.context.settings().order ? 0.0 : static_cast<double>(order) / order_that_doubles_aim;
   // Normal equations resolve no less than this share of the data.
   const double resolved = 2e-8 * problem_.typical_weight;
-  return std::max(
-      {resolved, problem_.ample_error, std::min(finest_bench_error, finest_aim * (1.0 + size * size))});
+  // A many-port's error sits in a few entries of each row, where it is about sqrt(m) times the mean.
+  const double coarsest_aim = finest_bench_error * std::min(1.0, std::sqrt(8.0 / ports_));
+  const double aim = std::max(problem_.ample_error, std::min(coarsest_aim, finest_aim * (1.0 + size * size)));
+  return std::max(resolved, std::min(aim, problem_.highest_aim));
 }
 
 bool OrderPrice::is_good_enough(const Candidate& candidate) const {

@@ -167,7 +167,7 @@ class OrderSearch {
     const Index order = order_of(from);
     const Index step = is_far_off(from) ? std::max<Index>(order, 16) : 3 * order / 10;
     const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
-    if (states <= 0) return from.candidate.model;
+    if (states <= (is_left_to_search(problem_) ? order / 100 : 0)) return from.candidate.model;
     // Poles are offered at a fraction of their price, but not for what they would take out of noise.
     const double of_noise =
         0.7 * std::min(thrift(from.candidate.model), 1.3) * price_.chance(order) * from.candidate.misfit;
