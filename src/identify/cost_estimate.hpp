@@ -1,7 +1,7 @@
-// Forecasts of a case's order, time and memory, for ordering cases and sizing grids and jobs.
+// Forecasts of a case's time and memory, for ordering cases and sizing grids and jobs.
 #pragma once
 
-#include "identify/fit_settings.hpp"
+#include "identify/order_forecast.hpp"
 
 namespace phstudy {
 
@@ -19,11 +19,7 @@ struct CostEstimate {
   int useful_ranks = 1;
 };
 
-/// The states that the whole sweep is likely to need, from small pencils of its parts. Costs a few per cent
-/// of a fit.
-double expected_order(const FrequencyResponse& data);
-
-/// `states` is the band's share of expected_order().
-CostEstimate estimate_cost(Index ports, Index samples, double states, const FitSettings& settings);
+/// `order` is the band's share of the device's forecast.
+CostEstimate estimate_cost(Index ports, Index samples, OrderForecast order, const FitSettings& settings);
 
 }  // namespace phstudy

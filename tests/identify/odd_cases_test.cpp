@@ -92,7 +92,7 @@ TEST(OddCases, EachGetsACheckedModelOrAReason) {
     SCOPED_TRACE(fmt::format("seed {}", seed));
     OddCase odd(seed);
     const FrequencyResponse data = odd.data();
-    EXPECT_GE(expected_order(data), 0.0);
+    EXPECT_GE(forecast_order(data).coarse, 0.0);
     const FitResult result = fit(data, odd.settings(data));
     SCOPED_TRACE(fmt::format("{} data, form {}, order {}: {}", name_of(data.parameter), name_of(result.form),
                              result.poles.size(), result.message));

@@ -16,6 +16,12 @@ constexpr double economy_without_target = 0.5, small_model = 80.0;
 
 }  // namespace
 
+double default_aim(double order, double ports) {
+  // A many-port's error sits in a few entries of each row, where it is about sqrt(m) times the mean.
+  const double coarsest_aim = finest_bench_error * std::min(1.0, std::sqrt(8.0 / ports));
+  return std::min(coarsest_aim, finest_aim * (1.0 + std::pow(order / order_that_doubles_aim, 2)));
+}
+
 OrderPrice::OrderPrice(const ScatteringProblem& problem)
     : problem_(problem),
       ports_(static_cast<double>(problem.ports())),
@@ -24,13 +30,10 @@ OrderPrice::OrderPrice(const ScatteringProblem& problem)
 
 double OrderPrice::good_enough(Index order) const {
   if (problem_.target) return share_of_target * *problem_.target;
-  const double size =
-      problem_.context.settings().order ? 0.0 : static_cast<double>(order) / order_that_doubles_aim;
+  const double states = problem_.context.settings().order ? 0.0 : static_cast<double>(order);
   // Normal equations resolve no less than this share of the data.
   const double resolved = 2e-8 * problem_.typical_weight;
-  // A many-port's error sits in a few entries of each row, where it is about sqrt(m) times the mean.
-  const double coarsest_aim = finest_bench_error * std::min(1.0, std::sqrt(8.0 / ports_));
-  const double aim = std::max(problem_.ample_error, std::min(coarsest_aim, finest_aim * (1.0 + size * size)));
+  const double aim = std::max(problem_.ample_error, default_aim(states, ports_));
   return std::max(resolved, std::min(aim, problem_.highest_aim));
 }
 

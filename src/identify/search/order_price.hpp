@@ -8,6 +8,9 @@ namespace phstudy {
 /// No bench resolves less. Unless asked to, the search moves the poles of a small model alone for more.
 inline constexpr double finest_bench_error = 4e-4;
 
+/// The error that ends a search without a target.
+double default_aim(double order, double ports);
+
 /// A state earns a fall in the logarithm of the squared error over all samples, those left out of the fit
 /// included. Its price is the larger of what a state takes out of pure noise and, without a target, a share
 /// that keeps models small.

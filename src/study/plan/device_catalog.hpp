@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "identify/order_forecast.hpp"
 #include "io/files/scratch_records.hpp"
 #include "io/inputs/inputs.hpp"
 #include "study/plan/sample_cache.hpp"
@@ -15,14 +16,14 @@ struct ScannedDevice {
   DeviceListing listing;
   CachePlace cached;
   /// The states that its whole sweep is likely to need.
-  double expected_order = 0.0;
+  OrderForecast order;
 };
 
 template <typename Codec>
 void transfer(Codec& codec, ScannedDevice& device) {
   DeviceListing& x = device.listing;
   codec(x.file, x.entry, x.name, x.error, x.ports, x.samples, x.lowest_hz, x.highest_hz, x.fingerprint,
-        x.parameters, x.warnings, x.remark, device.cached, device.expected_order);
+        x.parameters, x.warnings, x.remark, device.cached, device.order.coarse, device.order.fine);
 }
 
 /// The devices of a study, in the order of the inputs. Only what planning needs of each is in memory.
@@ -34,7 +35,7 @@ class DeviceCatalog {
     std::uint64_t entry_checksum = 0;
     double lowest_hz = 0.0;
     double highest_hz = 0.0;
-    double expected_order = 0.0;
+    OrderForecast order;
     std::int32_t ports = 0;
     /// 0 if the device is unusable.
     std::int32_t samples = 0;

@@ -6,7 +6,6 @@
 #include <set>
 #include <utility>
 
-#include "identify/cost_estimate.hpp"
 #include "io/files/checksum.hpp"
 #include "io/files/text.hpp"
 #include "io/inputs/device_file.hpp"
@@ -95,12 +94,11 @@ std::vector<FileShare> whole_files(const std::vector<InputFile>& files, const Cr
 }
 
 /// A forecast that fails must not stop the study. The device's own fit will meet the cause, and report it.
-double order_to_plan_for(const FrequencyResponse& response) {
-  const auto least = static_cast<double>(response.ports());
+OrderForecast order_to_plan_for(const FrequencyResponse& response) {
   try {
-    return std::max(least, expected_order(response));
+    return forecast_order(response);
   } catch (const std::exception&) {
-    return least;
+    return {};
   }
 }
 
@@ -120,7 +118,7 @@ void read_share(const FileShare& share, const InputOptions& options, ScanAids ai
                   ScannedDevice device{std::move(listing), {}};
                   if (response != nullptr) {
                     if (aids.cache != nullptr) device.cached = aids.cache->add(*response);
-                    device.expected_order = order_to_plan_for(*response);
+                    device.order = order_to_plan_for(*response);
                   }
                   found.add({share.file, std::move(device)});
                 });

@@ -111,7 +111,8 @@ CostEstimate Plan::cost(std::size_t index) const {
   if (samples == 0) return {.seconds = 1e-4};
   const DeviceCatalog::Outline& sweep = outline(index);
   const double share = static_cast<double>(samples) / sweep.samples;
-  return estimate_cost(sweep.ports, samples, share * sweep.expected_order, variant(index).settings);
+  return estimate_cost(sweep.ports, samples, {share * sweep.order.coarse, share * sweep.order.fine},
+                       variant(index).settings);
 }
 
 Fingerprint cut_short_fingerprint(Fingerprint plain) {
