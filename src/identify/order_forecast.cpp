@@ -85,7 +85,7 @@ Eigen::Array2d counted_states(const FrequencyResponse& data) {
   const Index size = 28 + 12 * data.ports();
   const Eigen::Array2d rough = counter.of_sweep(size);
   // The differences of small counts are off by a third, which the cube of a large order cannot bear.
-  const Index larger = std::min(largest_pencil, static_cast<Index>(rough[0] / 3.0));
+  const Index larger = std::min(largest_pencil, static_cast<Index>(rough[0] / 2.0));
   return larger > size ? counter.of_sweep(larger) : rough;
 }
 

@@ -22,7 +22,7 @@ TEST_F(LongChannel, TakesFewMoreStatesThanItsDelayAndFewerForALooserTarget) {
   const FitResult loose = fit(data, settings);
   EXPECT_EQ(loose.status, Status::ok) << loose.message;
   EXPECT_LE(loose.poles.size(), tight.poles.size());
-  EXPECT_NEAR(forecast_order(data).coarse, 210.0, 20.0);
+  EXPECT_NEAR(forecast_order(data).coarse, 191.0, 19.0);
 }
 
 TEST_F(LongChannel, RoundingDoesNotMoveTheOrder) {
