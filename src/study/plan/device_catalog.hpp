@@ -16,7 +16,7 @@ struct ScannedDevice {
   DeviceListing listing;
   CachePlace cached;
   /// The states that its whole sweep is likely to need.
-  OrderForecast order;
+  OrderForecast order = {};
 };
 
 template <typename Codec>
