@@ -38,7 +38,7 @@ CostEstimate estimate_cost(Index ports, Index samples, OrderForecast order, cons
   const double on_samples = N * m * m * (1e4 + 1e3 * std::min(m, 48.0) + 20.0 * n);
   const double on_states = (200.0 * n + 3.5e5) * n * n;
   const double refining_small_model = 1.2e6 * std::pow(std::min(n, 40.0), 2) + 2e6 * m * std::min(n, 200.0);
-  const double operations = on_samples + on_states + refining_small_model + 2e7;
+  const double operations = on_samples + on_states + refining_small_model + 4e7 + 1e5 * N;
   // A measured device may need a larger pencil than most, and a many-port a smaller one.
   const double squares = (is_plain ? 310.0 : 330.0) * n * n * std::min(1.0, std::sqrt(8.0 / m));
   // A rank pays for its share of the messages from about 700 states, or as much work on the samples.

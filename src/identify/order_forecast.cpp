@@ -1,6 +1,7 @@
 #include "identify/order_forecast.hpp"
 
 #include <algorithm>
+#include <random>
 
 #include "identify/loewner/loewner.hpp"
 
@@ -59,6 +60,10 @@ class StateCounter {
                 first = static_cast<Index>(place * static_cast<double>(data_.samples() - width));
     const Index directions = std::min(m, (size + width - 1) / width);
     Indices taken = evenly_spread(std::max<Index>(2, size / directions), width);
+    // At even steps, a long delay can look like a short one.
+    std::minstd_rand offsets;
+    for (std::size_t k = 1; k + 1 < taken.size(); ++k)
+      taken[k] += static_cast<Index>(offsets()) % (1 + (taken[k + 1] - taken[k]) / 2);
     for (Index& sample : taken) sample += first;
     const Indices all = dealt_to({}, std::ssize(taken));
     const SampleTable table{{},

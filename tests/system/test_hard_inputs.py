@@ -56,3 +56,13 @@ def test_large_devices_reach_their_targets(phstudy, shared, shared_tool, tmp_pat
     targets.write_text("\n".join([head, *(row for row in rows if row.split(",")[0] in names)]))
     phstudy("fit", devices, "-o", results, "--target-error", 1e-3)
     assert "2 passed" in shared_tool("check_results.py", results, devices, "--targets", targets)
+
+
+def test_a_clean_channel_goes_past_its_aim_to_hold_the_crosstalk(phstudy, shared_tool, tmp_path):
+    devices, results = tmp_path / "d.h5", tmp_path / "r.h5"
+    shared_tool("hard_devices.py", devices, "channel_2ns")
+    phstudy("fit", devices, "-o", results)
+    with h5py.File(results) as file:
+        (case,) = file["cases"].values()
+        assert case.attrs["status"] == "ok", case.attrs["message"]
+        assert len(case["J"]) < 800

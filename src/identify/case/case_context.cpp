@@ -1,10 +1,9 @@
 #include "identify/case/case_context.hpp"
 
-#include <unistd.h>
-
 #include <utility>
 
 #include "identify/cost_estimate.hpp"
+#include "parallel/resources.hpp"
 
 namespace phstudy {
 
@@ -12,9 +11,8 @@ CaseContext::CaseContext(const FitSettings& settings, const FitContext& caller)
     : settings_(settings),
       caller_(caller),
       grid_(caller.ranks, caller.block_size > 0 ? caller.block_size : 2 * Grid::default_block_size) {
-  const double machine =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  const double least = -caller.ranks.max(-(caller.memory_bytes > 0.0 ? caller.memory_bytes : 0.5 * machine));
+  const double own = caller.memory_bytes > 0.0 ? caller.memory_bytes : 0.5 * node_memory_bytes();
+  const double least = -caller.ranks.max(-own);
   const auto fitting = static_cast<Index>(std::sqrt(least * caller.ranks.size() / bytes_per_squared_order));
   max_order_ = settings.order.value_or(std::min(settings.max_order, fitting));
 }
