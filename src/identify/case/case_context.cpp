@@ -23,14 +23,18 @@ void CaseContext::check_interrupt() const {
 
 bool CaseContext::has_time_for(double flops) {
   check_interrupt();
+  ran_out_of_time_ = !could_afford(flops);
+  return !ran_out_of_time_;
+}
+
+bool CaseContext::could_afford(double flops) const {
   if (std::isinf(caller_.time_limit) || ran_out_of_time_) return !ran_out_of_time_;
   // The first, small steps run well below the rate of the later ones, which no core of today falls short of.
   constexpr double least_rate = 4e9;
   const Communicator& ranks = grid_.ranks();
   const double elapsed = std::chrono::duration<double>(Clock::now() - start_).count();
   const double rate = std::max(least_rate, ranks.sum(count_flops() - flops_at_start_) / elapsed);
-  ran_out_of_time_ = ranks.any(elapsed + flops / rate > caller_.time_limit);
-  return !ran_out_of_time_;
+  return !ranks.any(elapsed + flops / rate > caller_.time_limit);
 }
 
 void CaseContext::report(Index order, double error) {

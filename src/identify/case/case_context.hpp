@@ -28,6 +28,8 @@ class CaseContext {
   /// Collective: whether `flops` more operations, at the rate so far, end within the time limit. A refusal is
   /// remembered.
   [[nodiscard]] bool has_time_for(double flops);
+  /// Collective: the same question, where a no does not end the search.
+  [[nodiscard]] bool could_afford(double flops) const;
   [[nodiscard]] bool ran_out_of_time() const { return ran_out_of_time_; }
 
   /// Tells the caller of the latest model.

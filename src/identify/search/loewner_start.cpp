@@ -32,6 +32,7 @@ constexpr double patching_gain = 2.0;
 constexpr Index largest_accurate_pencil = 1000;
 /// Below this order, a trial costs less than deciding against it can lose.
 constexpr Index always_tried = 60;
+constexpr Index dear_order = 1000;
 
 /// A last step of under a fifth is not worth its own pencil.
 Index next_size(Index size, Index largest) {
@@ -122,8 +123,11 @@ class StartSearch {
   /// same.
   [[nodiscard]] bool is_before_cliff(const ShiftedPencil& pencil, Index order) const {
     const bool may_be_noise = pencil.order_above(noise_) < order;
+    // A trial of seconds that is far off is worth having only if no larger pencil fits in the time left.
+    const bool is_dear =
+        order > dear_order && problem_.context.could_afford(flops_of_pencil(2 * pencil.size()));
     return order > always_tried && is_far_off() && !(skipped_last_ && may_be_noise) &&
-           ranks_.any(pencil.expected_error(order) > 0.1 * problem_.spread);
+           ranks_.any(pencil.expected_error(order) > (is_dear ? 0.02 : 0.1) * problem_.spread);
   }
 
   /// The forecast is too hopeful on the cliff itself, where a few more states cost less than a second trial.
