@@ -10,7 +10,7 @@ ORDER = """
     parallel/ linalg/ model/
     identify/ identify/samples/ identify/case/ identify/loewner/ identify/realization/ identify/verification/
     identify/exact/ identify/residues/ identify/refinement/ identify/search/ identify/robust/
-    identify/fit.cpp identify/cost_estimate.cpp identify/parametric/
+    identify/fit.cpp identify/order_forecast.cpp identify/cost_estimate.cpp identify/parametric/
     synthesis/ generate/
     io/files/ io/hdf5/ io/inputs/ io/results/ io/exports/
     study/config/ study/journal/ study/plan/ study/analysis/ study/family/ study/resume/ study/run/
