@@ -37,9 +37,11 @@ std::optional<std::set<std::string>> runs_before_restart(const std::filesystem::
     const PosixFile file(restart_note_in(folder), O_RDONLY);
     text.resize(file.size());
     file.read_at(0, text.data(), text.size());
-  } catch (const std::system_error&) {
+  } catch (const std::system_error& error) {
+    // Another shard may have written the note since it was found missing.
     std::error_code absent;
-    if (exists(restart_note_in(folder), absent)) throw;
+    if (error.code() != std::errc::no_such_file_or_directory && exists(restart_note_in(folder), absent))
+      throw;
     return std::nullopt;
   }
   std::set<std::string> runs;
