@@ -1,6 +1,7 @@
 // Forecasts of a case's time and memory, for ordering cases and sizing grids and jobs.
 #pragma once
 
+#include "identify/fit_settings.hpp"
 #include "identify/order_forecast.hpp"
 
 namespace phstudy {

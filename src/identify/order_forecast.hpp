@@ -1,7 +1,7 @@
 // How many states a device is likely to need, from small pencils of parts of its sweep.
 #pragma once
 
-#include "identify/fit_settings.hpp"
+#include "model/frequency_response.hpp"
 
 namespace phstudy {
 

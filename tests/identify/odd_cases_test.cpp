@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "identify/cost_estimate.hpp"
+#include "identify/order_forecast.hpp"
 #include "identify/systems.hpp"
 
 namespace phstudy::test {

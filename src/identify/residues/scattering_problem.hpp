@@ -48,6 +48,8 @@ struct ScatteringProblem {
   [[nodiscard]] const Grid& grid() const { return context.grid(); }
   [[nodiscard]] Index ports() const { return table.ports; }
   [[nodiscard]] bool weighs_entries() const { return error_weights.cols() > 1; }
+  /// Whether the user has named neither an error nor an order.
+  [[nodiscard]] bool is_left_to_search() const { return !target && !context.settings().order; }
 
   /// The weighted squared error of each held sample, with the stretches.
   [[nodiscard]] Vector error_squares(const ComplexMatrix& residual) const;

@@ -32,20 +32,8 @@ constexpr double patching_gain = 2.0;
 constexpr Index largest_accurate_pencil = 1000;
 /// Below this order, a trial costs less than deciding against it can lose.
 constexpr Index always_tried = 60;
+/// Above this order, a trial takes seconds.
 constexpr Index dear_order = 1000;
-
-/// A last step of under a fifth is not worth its own pencil.
-Index next_size(Index size, Index largest) {
-  const double next = pencil_growth * static_cast<double>(size);
-  return 1.2 * next > static_cast<double>(largest) ? largest : static_cast<Index>(next);
-}
-
-/// The first of the sizes that the pencils go through with at least `least` rows.
-Index usual_pencil_size(Index ports, Index least) {
-  Index size = 20 + 4 * ports;
-  while (size < least) size = next_size(size, std::numeric_limits<Index>::max());
-  return size;
-}
 
 class StartSearch {
  public:
@@ -62,11 +50,8 @@ class StartSearch {
       limit_gain(problem_, start_.solved);
       return std::move(start_);
     }
-    // One of the usual sizes, so that the cases of a sweep over orders have the same pencils.
-    const Index largest =
-        std::min(ShiftedPencil::largest_size(problem_), usual_pencil_size(problem_.ports(), 2 * max_order_));
-    for (Index size = std::min(largest, usual_pencil_size(problem_.ports(), 0));;
-         size = next_size(size, largest)) {
+    const Index largest = std::min(ShiftedPencil::largest_size(problem_), size_for_order_limit());
+    for (Index size = std::min(largest, first_size());; size = next_size(size, largest)) {
       start_.is_cut_short = !problem_.context.has_time_for(flops_of_pencil(size));
       if (start_.is_cut_short) break;
       ShiftedPencil pencil(problem_, size);
@@ -93,6 +78,20 @@ class StartSearch {
   };
 
   [[nodiscard]] const Candidate& best() const { return start_.solved.candidate; }
+  [[nodiscard]] Index first_size() const { return 20 + 4 * problem_.ports(); }
+
+  /// One of the usual sizes, so that the cases of a sweep over orders have the same pencils.
+  [[nodiscard]] Index size_for_order_limit() const {
+    Index size = first_size();
+    while (size < 2 * max_order_) size = next_size(size, std::numeric_limits<Index>::max());
+    return size;
+  }
+
+  /// A last step of under a fifth is not worth its own pencil.
+  [[nodiscard]] static Index next_size(Index size, Index largest) {
+    const double next = pencil_growth * static_cast<double>(size);
+    return 1.2 * next > static_cast<double>(largest) ? largest : static_cast<Index>(next);
+  }
 
   /// The pencil, a trial of it, and the way from there to a checked model.
   [[nodiscard]] double flops_of_pencil(Index size) const {

@@ -26,7 +26,7 @@ OrderPrice::OrderPrice(const ScatteringProblem& problem)
     : problem_(problem),
       ports_(static_cast<double>(problem.ports())),
       samples_(static_cast<double>(problem.table.samples())),
-      economy_(problem.target || problem.context.settings().order ? 0.0 : economy_without_target) {}
+      economy_(problem.is_left_to_search() ? economy_without_target : 0.0) {}
 
 double OrderPrice::good_enough(Index order) const {
   if (problem_.target) return share_of_target * *problem_.target;

@@ -5,7 +5,7 @@
 
 namespace phstudy {
 
-/// No bench resolves less. Unless asked to, the search moves the poles of a small model alone for more.
+/// No bench resolves less. Below it, a frugal model is refined only for a target or a prescribed order.
 inline constexpr double finest_bench_error = 4e-4;
 
 /// The error that ends a search without a target.

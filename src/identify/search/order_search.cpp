@@ -31,17 +31,12 @@ constexpr double least_progress = 0.025, least_progress_to_target = 0.005;
 /// Below this, an error belongs to clean data, and rounding steers the search.
 constexpr double unresolved_error = 1e-4;
 
-/// Whether the user has named neither an error nor an order.
-bool is_left_to_search(const ScatteringProblem& problem) {
-  return !problem.target && !problem.context.settings().order;
-}
-
 /// An aim that no one asked for is not worth growing a model for, if it is this close. Growth follows
 /// rounding at such errors, and the order would then differ from one machine to the next.
 bool is_as_good_as_done(const ScatteringProblem& problem, const Candidate& candidate) {
   constexpr double leeway = 10.0;
   const double aim = OrderPrice(problem).good_enough(candidate.model.order());
-  return is_left_to_search(problem) && is_frugal(candidate.model) &&
+  return problem.is_left_to_search() && is_frugal(candidate.model) &&
          problem.table.ranks.any(candidate.error() <= std::min(leeway * aim, unresolved_error));
 }
 
@@ -115,7 +110,7 @@ class OrderSearch {
   /// A trial that has a `rival` is given up once it cannot win.
   Solved refined(Solved solved, const Solved* rival = nullptr) {
     converged_ = true;
-    if (is_left_to_search(problem_) && is_frugal(solved.candidate.model) &&
+    if (problem_.is_left_to_search() && is_frugal(solved.candidate.model) &&
         problem_.table.ranks.any(solved.candidate.error() < finest_bench_error))
       return solved;
     converged_ =
@@ -167,7 +162,7 @@ class OrderSearch {
     const Index order = order_of(from);
     const Index step = is_far_off(from) ? std::max<Index>(order, 16) : 3 * order / 10;
     const Index states = std::min(max_order_ - order, std::max(step, 2 * problem_.ports()));
-    if (states <= (is_left_to_search(problem_) ? order / 100 : 0)) return from.candidate.model;
+    if (states <= (problem_.is_left_to_search() ? order / 100 : 0)) return from.candidate.model;
     // Poles are offered at a fraction of their price, but not for what they would take out of noise.
     const double of_noise =
         0.7 * std::min(thrift(from.candidate.model), 1.3) * price_.chance(order) * from.candidate.misfit;
@@ -292,7 +287,7 @@ bool refit_moves_poles(const ScatteringProblem& problem, const Candidate& candid
   const bool is_held_by_samples =
       problem.table.samples() * problem.ports() > many_values_per_state * candidate.model.order() &&
       problem.table.ranks.any(candidate.error() > unresolved_error);
-  return !is_left_to_search(problem) || !(is_held_by_samples || is_frugal(candidate.model));
+  return !problem.is_left_to_search() || !(is_held_by_samples || is_frugal(candidate.model));
 }
 
 }  // namespace
